@@ -1,0 +1,1 @@
+"""Judging an equation: deviations, verification, diagnosis, audit and plots."""

@@ -1,0 +1,1 @@
+"""States, saturation and flashes, in molar SI, for any Helmholtz equation."""

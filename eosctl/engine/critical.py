@@ -1,0 +1,54 @@
+"""An equation's own critical point, which need not be its reducing point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.errors import StateError
+from eosctl.models.equation import Equation
+
+
+class CriticalPoint(NamedTuple):
+    T: float
+    p: float
+    rho: float
+
+
+def stiffness(equation: Equation, tau: Array, delta: Array) -> Array:
+    """(dp/drho)_T / RT, for arguments of any shapes that broadcast."""
+    tau, delta = np.broadcast_arrays(tau, delta)
+    A01, A02 = equation.residual(tau.ravel(), delta.ravel(), ((0, 1), (0, 2)))
+    result: Array = 1 + 2 * A01 + A02
+    return result.reshape(tau.shape)
+
+
+def critical_point(equation: Equation) -> CriticalPoint:
+    """The hottest point of the spinodal. Searching for it passes over the lesser critical points of flat isotherms."""
+    taus, delta = np.linspace(0.7, 1.3, 25), np.linspace(0.5, 1.7, 61)
+    first = int((stiffness(equation, taus[:, None], delta) < 0).any(axis=1).argmax())
+    if first:
+        tau = np.full_like(delta, taus[first - 1])
+        for iterations in (5, 2, 2, 1):
+            for _ in range(iterations):
+                A01, A02, A03, A11, A12 = equation.residual(tau, delta, ((0, 1), (0, 2), (0, 3), (1, 1), (1, 2)))
+                step = np.clip(-(1 + 2 * A01 + A02) / np.minimum(2 * A11 + A12, -1e-3), -0.02, 0.02)
+                tau = np.minimum(tau * (1 + step), taus[first] + 0.002)
+            # Along the spinodal, d2p/drho2 rises through zero where the temperature peaks.
+            curvature = 2 * A01 + 4 * A02 + A03
+            peaks = ((curvature[:-1] < 0) & (curvature[1:] >= 0)).nonzero()[0]
+            if not peaks.size:
+                break
+            k = peaks[tau[peaks].argmin()]
+            share = curvature[k] / (curvature[k] - curvature[k + 1])
+            tau_c, delta_c = (a[k] + share * (a[k + 1] - a[k]) for a in (tau, delta))
+            finer = delta[k] + (delta[1] - delta[0]) * np.linspace(-0.5, 1.5, 61)
+            tau, delta = np.interp(finer, delta, tau), finer
+        else:
+            # Many equations are constrained to their reducing point, and miss it by rounding alone.
+            tau_c, delta_c = (1.0 if abs(v - 1) < limit else v for v, limit in ((tau_c, 1e-12), (delta_c, 1e-9)))
+            Z = 1 + equation.residual(np.array([tau_c]), np.array([delta_c]), ((0, 1),))[0, 0]
+            T, rho = float(equation.T_r / tau_c), float(equation.rho_r * delta_c)
+            if abs(step[k]) < 1e-6 and 0 < Z < 1:
+                return CriticalPoint(T, float(rho * equation.R * T * Z), rho)
+    raise StateError("the equation has no critical point near its reducing point", "no-saturation")

@@ -1,0 +1,58 @@
+"""Density from temperature and pressure."""
+
+import numpy as np
+
+from eosctl.arrays import Array, Index, Mask
+from eosctl.engine.dome import RHO_LIQ, RHO_VAP, STIFFNESS_LIQ, P
+from eosctl.engine.roots import solve
+from eosctl.engine.surface import FLAT, Surface
+from eosctl.models.equation import ZERO_DELTA, Equation
+
+
+def density(surface: Surface, T: Array, p: Array, liquid: Mask | bool | None = None) -> tuple[Array, Array]:
+    """The density of the stable phase, or on the branch that `liquid` names; and the vapour pressure.
+
+    Where a branch ends before reaching p, the result is near that end: the caller checks it.
+    """
+    equation = surface.equation
+    p_sat, rho_liq, rho_vap, stiffness = surface.saturation(T, (P, RHO_LIQ, RHO_VAP, STIFFNESS_LIQ))
+    above = p > p_sat
+    is_liquid = above if liquid is None else liquid & (p_sat > 0)
+    ideal, share = p / (equation.R * T), p / p_sat
+    # A liquid's pressure grows about as rho^10, and a vapour's Z falls almost linearly from 1 to its saturated value.
+    strain = np.maximum(ideal - ideal / share, 0) / (rho_liq * (stiffness + 0.05))
+    compressed = rho_liq * np.exp(0.1 * np.log1p(10 * np.fmax(strain, 0)))
+    vapor = np.minimum(ideal / np.maximum(1 - share + ideal / rho_vap, 0.1), rho_vap)
+    start = np.where(is_liquid, compressed, vapor)
+    lo, hi = np.fmax(rho_vap, 0) * is_liquid, np.where(above, np.inf, rho_vap * (1 + 1e-6))
+    if liquid is not None:
+        hi = np.where(is_liquid, np.inf, np.where(above, rho_liq, hi))
+    if (i := (T > surface.critical.T).nonzero()[0]).size:
+        delta = ideal[i] / equation.rho_r
+        delta = np.minimum(delta * (1 + np.minimum(delta, 0.4) * bool(surface.dome)), 1.7 * np.sqrt(np.sqrt(delta)))
+        start[i], hi[i] = delta * equation.rho_r, np.inf
+    return density_from(equation, T, p, start, lo, hi), p_sat
+
+
+def density_from(equation: Equation, T: Array, p: Array, start: Array, lo: Array, hi: Array) -> Array:
+    """The density between lo and hi on the branch through `start`. Only a liquid's branch has lo above zero."""
+    scale = 1 / equation.rho_r
+    tau, target = equation.T_r / T, p * (scale / equation.R) / T
+    spinodal_below = start * (lo > 0) * scale
+
+    def residual(delta: Array, i: Index) -> tuple[Array, Array, Array]:
+        everyone = i.size == tau.size
+        A01, A02, A03 = equation.residual(tau if everyone else tau[i], delta, ((0, 1), (0, 2), (0, 3)))
+        Z = 1 + A01
+        shortfall, slope = (target if everyone else target[i]) / delta - Z, Z + A01 + A02
+        # Matching p = a + b rho^n to two derivatives converges cubically, and suits stiff liquids and gases alike.
+        softness = 1 / np.maximum(slope, 1e-14)
+        n = ((2 * A01 + 4 * A02 + A03) * softness + (1 + 1e-9)).clip(-1e4, 1e4)
+        growth = np.log1p(np.maximum(n * shortfall * softness, -0.9)) / n
+        new = np.minimum(delta * np.exp(growth), delta + 0.6)
+        if (k := (~(slope > -FLAT)).nonzero()[0]).size:
+            shortfall[k], new[k] = np.where(delta[k] < spinodal_below[i[k]], 1.0, np.nan), np.nan
+        return -shortfall, new, np.where(softness < 3, 2e-5, 5e-7)  # near a flat spot the cube has a large factor
+
+    delta = solve(residual, lo * scale, hi * scale, np.maximum(start * scale, ZERO_DELTA))
+    return np.where((p == 0) & (lo == 0), 0.0, delta * equation.rho_r)

@@ -1,0 +1,138 @@
+"""A fluid as users hold it: one model, and the calls that give its states."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.engine import status
+from eosctl.engine.critical import CriticalPoint
+from eosctl.engine.flash import PAIRS, Options, Pair, flash
+from eosctl.engine.state import Saturation, State
+from eosctl.engine.surface import Surface
+from eosctl.errors import InputError, StateError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+INPUTS = ("T", "p", "rho", "v", "h", "s", "u", "q")
+# The saturated liquid at this temperature or pressure has this h (J/kg) and s (J/(kg K)).
+REFERENCES = {"IIR": ("T", 273.15, 200e3, 1e3), "ASHRAE": ("T", 233.15, 0.0, 0.0), "NBP": ("p", 101325.0, 0.0, 0.0)}
+
+
+def as_pair(inputs: dict[str, Array]) -> tuple[Pair, Array, Array]:
+    """The inputs in the solvers' order, with rho for v."""
+    names = ", ".join(inputs) or "none"
+    if len(inputs) != 2:
+        raise InputError(f"a state needs exactly two of {', '.join(INPUTS)}; got {names}")
+    if "v" in inputs and "rho" not in inputs:
+        with np.errstate(all="ignore"):
+            inputs = {"rho": 1 / inputs["v"], **{name: value for name, value in inputs.items() if name != "v"}}
+    for pair in PAIRS:
+        if set(pair) == set(inputs):
+            return pair, inputs[pair[0]], inputs[pair[1]]
+    raise InputError(f"{names} is not a supported pair; the pairs are {' '.join(map(','.join, PAIRS))} (v may stand for rho)")
+
+
+def _array(name: str, value: ArrayLike) -> Array:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.ma.filled(value.astype(float), np.nan) if hasattr(value, "recordmask") else np.asarray(value, float)  # type: ignore[union-attr]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be a real number or an array of them, in molar SI units") from None
+
+
+class Fluid:
+    """One model of a pure fluid. Get one from `eosctl.load`; it pickles and is safe to share between threads.
+
+    `name` and `model` identify it, `reference` names the zero of h and s, `M` is the molar mass in kg/mol and `R` the
+    model's gas constant.
+    """
+
+    def __init__(self, name: str, model: str, surface: Surface, reference: str) -> None:
+        self.name, self.model, self.reference = name, model, reference
+        self.M, self.R = surface.equation.M, surface.equation.R
+        self._surface = surface
+
+    def __repr__(self) -> str:
+        return f"Fluid('{self.name}:{self.model}')"
+
+    @property
+    def critical(self) -> CriticalPoint:
+        """The equation's own critical point: `T`, `p` and `rho`."""
+        surface = self._surface
+        if surface.limits.vapor_of:
+            raise StateError(f"this model covers the vapour only; use {surface.limits.vapor_of[0]}", "vapor-only")
+        if surface.defect:
+            raise StateError(surface.defect, "no-saturation")
+        return surface.critical
+
+    def state(
+        self,
+        *,
+        T: ArrayLike | None = None,
+        p: ArrayLike | None = None,
+        rho: ArrayLike | None = None,
+        v: ArrayLike | None = None,
+        h: ArrayLike | None = None,
+        s: ArrayLike | None = None,
+        u: ArrayLike | None = None,
+        q: ArrayLike | None = None,
+        phase: Literal["liquid", "vapor", "two-phase"] | None = None,
+        solution: int | None = None,
+        extrapolate: bool = False,
+    ) -> State:
+        """The state at two inputs, floats or broadcastable arrays in molar SI.
+
+        `phase` forces a branch, metastable or not. `solution` picks among several solutions, counted from 1 by rising
+        density (at given T) or temperature. Scalars raise StateError on failure; arrays give NaN and a `status`.
+        """
+        given = {name: value for name, value in zip(INPUTS, (T, p, rho, v, h, s, u, q), strict=True) if value is not None}
+        return self._solve(given, Options(extrapolate, phase, solution))
+
+    def saturation(self, *, T: ArrayLike | None = None, p: ArrayLike | None = None, extrapolate: bool = False) -> Saturation:
+        """The coexisting liquid and vapour at a temperature or a pressure."""
+        if (T is None) == (p is None):
+            raise InputError("saturation needs exactly one of T and p")
+        return Saturation(*(self.state(T=T, p=p, q=q, extrapolate=extrapolate) for q in (0.0, 1.0)))
+
+    def _solve(self, given: dict[str, Any], options: Options) -> State:
+        if options.phase not in (None, "liquid", "vapor", "two-phase"):
+            raise InputError(f"phase must be liquid, vapor or two-phase, not {options.phase!r}")
+        if options.solution is not None and not (isinstance(options.solution, int) and options.solution > 0):
+            raise InputError(f"solutions are counted from 1; got {options.solution!r}")
+        pair, x, y = as_pair({name: _array(name, value) for name, value in given.items()})
+        if pair[1] == "q" and options.phase in ("liquid", "vapor"):
+            raise InputError("q already fixes the phase")
+        if x.shape != y.shape:
+            try:
+                x, y = np.broadcast_arrays(x, y)
+            except ValueError:
+                raise InputError(f"the shapes {x.shape} and {y.shape} do not broadcast") from None
+        table, codes = flash(self._surface, pair, x.ravel(), y.ravel(), options)
+        if not x.shape and codes[0] > status.EXTRAPOLATED:
+            from eosctl.engine.refusal import explain, show_si
+
+            message = explain(self._surface, pair, x.item(), y.item(), options, show_si, "{}={!r}")
+            raise StateError(f"{self.name}: {message}", status.WORDS[codes[0]])
+        return State(self._surface, table, codes, x.shape)
+
+    def _reference_offsets(self, reference: str) -> tuple[float, float]:
+        """What must be added to h and s to meet a convention."""
+        name, value, h, s = REFERENCES[reference]
+        liquid = self._solve({name: [value], "q": 0.0}, Options())
+        if liquid._codes[0]:
+            where = f"{value} K" if name == "T" else "101.325 kPa"
+            raise InputError(f"{self.name}:{self.model} has no saturated liquid at {where}, the {reference} reference point")
+        return h * self.M - float(liquid.h[0]), s * self.M - float(liquid.s[0])
+
+    def with_reference(self, reference: str) -> Fluid:
+        """The same model with the zero of h and s at `IIR`, `ASHRAE` or `NBP`."""
+        reference = str(reference).upper()
+        if reference not in REFERENCES:
+            raise InputError(f"the reference state must be one of {', '.join(REFERENCES)}, not {reference!r}")
+        equation = self._surface.equation.shifted(*self._reference_offsets(reference))
+        return Fluid(self.name, self.model, Surface(equation, self._surface.limits), reference)

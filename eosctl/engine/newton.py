@@ -1,0 +1,30 @@
+"""Newton's method in ln T and ln rho on any two properties. It is fast but unguarded: its results need acceptance."""
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.engine.properties import homogeneous
+from eosctl.models.equation import Equation
+
+
+def newton(equation: Equation, pair: tuple[str, str], x: Array, y: Array, T: Array, rho: Array) -> tuple[Array, Array]:
+    """T and rho from guesses at them; NaN where the iteration does not converge."""
+    T_found, rho_found = np.full((2, T.size), np.nan)
+    i = np.arange(T.size)
+    for _ in range(16):
+        phase = homogeneous(equation, T, rho)
+        (a, b), (c, d) = phase.slopes(pair[0], equation.R), phase.slopes(pair[1], equation.R)
+        f, g = x - phase.value(pair[0]), y - phase.value(pair[1])
+        inverse = 1 / (a * d - b * c)
+        dT, drho = (f * d - g * b) * inverse, (g * a - f * c) * inverse
+        size = np.abs(dT) + np.abs(drho)
+        damping = np.minimum(0.3 / size, 1.0)
+        T, rho = T * (1 + damping * dT), rho * (1 + damping * drho)
+        active = size > 2e-8
+        if not active.all():
+            T_found[i], rho_found[i] = T, rho
+            if not (k := active.nonzero()[0]).size:
+                return T_found, rho_found
+            i, x, y, T, rho = i[k], x[k], y[k], T[k], rho[k]
+    T_found[i] = rho_found[i] = np.nan
+    return T_found, rho_found

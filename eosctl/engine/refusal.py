@@ -1,0 +1,95 @@
+"""Why a point was refused, in words."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from eosctl.engine import status
+from eosctl.engine.dome import P
+from eosctl.engine.flash import Options, Pair, flash
+from eosctl.engine.mixture import P_ROW, Q_ROW, RHO_ROW, T_ROW
+from eosctl.engine.surface import ROUNDING, Surface
+
+Show = Callable[[str, float], str]  # a quantity's value with its unit
+_SI = {"T": "K", "p": "Pa", "rho": "mol/m3", "h": "J/mol", "u": "J/mol", "s": "J/(mol K)"}
+
+
+def show_si(name: str, value: float) -> str:
+    return f"{value:.7g} {_SI.get(name, '')}".strip()
+
+
+def explain(surface: Surface, pair: Pair, x: float, y: float, options: Options, show: Show, flag: str) -> str:
+    """`flag` is a template that spells an option and its value for the caller: "--{} {}" or "{}={!r}"."""
+    limits, given = surface.limits, dict(zip(pair, (x, y), strict=True))
+
+    def solve(**changes: object) -> tuple[list[float], int]:
+        table, codes = flash(surface, pair, np.array([x]), np.array([y]), options._replace(**changes))  # type: ignore[arg-type]
+        return table[:, 0].tolist(), int(codes[0])
+
+    code = solve()[1]
+    extrapolate = flag.format("extrapolate", True).removesuffix(" True")
+    if code == status.BAD_INPUT:
+        rules = {"T": "above 0 K", "p": "zero or more", "rho": "zero or more", "q": "between 0 and 1"}
+        broken = [name for name, v in given.items() if not abs(v) < 1e300]
+        broken += [name for name, v in given.items() if name in rules and (v < 0 or (name, v) == ("T", 0))]
+        name = (broken or ["q" if "q" in given else "T"])[0]
+        return f"{name} = {show(name, given[name])}: it must be finite" + (f" and {rules[name]}" if name in rules else "")
+    if code == status.NO_SATURATION:
+        raw, found = solve(extrapolate=True)
+        seen = f"; {extrapolate} evaluates it anyway (p = {show('p', raw[P_ROW])})" if found == status.EXTRAPOLATED else ""
+        return f"{surface.defect}, so the phase cannot be told{seen}"
+    if code == status.VAPOR_ONLY and limits.vapor_of:
+        return f"this model covers the vapour only, below the vapour pressure; for other states use {limits.vapor_of[0]}"
+    if code == status.ABOVE_CRITICAL:
+        own = surface.critical.T if pair[0] == "T" else surface.critical.p
+        return f"{pair[0]} = {show(pair[0], x)} is above the critical point, {show(pair[0], own)}: there is no saturation"
+    if code == status.SATURATION_LINE:
+        p_sat = surface.saturation(np.array([x]), (P,))[0, 0]
+        return (
+            f"p is on the saturation line (the vapour pressure is {show('p', p_sat)}), where T and p do not fix the"
+            f" state; give q=0 for the liquid or q=1 for the vapour, or use {flag.format('phase', 'liquid')}"
+        )
+    if code == status.AMBIGUOUS:
+        found_states = [row for k in range(1, 6) for row, found in [solve(solution=k, extrapolate=True)] if found < 2]
+        listing = "; ".join(f"({k}) {_describe(row, show)}" for k, row in enumerate(found_states, 1))
+        count = {2: "two", 3: "three"}.get(len(found_states), "several")
+        return f"{pair[0]} and {pair[1]} have {count} solutions here: {listing}. Pick one with {flag.format('solution', 1)}, and so on"
+    if code in (status.OUT_OF_RANGE, status.SOLID):
+        row, found = solve(extrapolate=True)
+        T, p = given.get("T", row[T_ROW]), given.get("p", row[P_ROW])
+        advice = f"; {extrapolate} computes it anyway" if found == status.EXTRAPOLATED else ""
+        return _outside(surface, pair, T, p, show) + advice
+    if options.solution:
+        return f"there is no solution number {options.solution}"
+    if options.phase:
+        return f"there is no {options.phase} state with these values, not even a metastable one"
+    if code == status.UNSTABLE:
+        return "the equation is not stable here: the state is far outside the region that it describes"
+    span = f"{show('T', limits.T_min)} to {show('T', limits.T_max)}, up to {show('p', limits.p_max)}"
+    return f"no state has this {pair[0]} and {pair[1]}, within the model's range ({span}) or near it"
+
+
+def _describe(row: list[float], show: Show) -> str:
+    last = f"q = {row[Q_ROW]:.7g}" if row[Q_ROW] >= 0 else f"rho = {show('rho', row[RHO_ROW])}"
+    return f"T = {show('T', row[T_ROW])}, p = {show('p', row[P_ROW])}, {last}"
+
+
+def _outside(surface: Surface, pair: Pair, T: float, p: float, show: Show) -> str:
+    limits = surface.limits
+
+    def stated(name: str, value: float) -> str:
+        return f"{name} {'=' if name in pair else 'would be'} {show(name, value)}"
+
+    def against(name: str, value: float, side: str, limit: float) -> str:
+        return f"{stated(name, value)}{' is' if name in pair else ','} {side} limit, {show(name, limit)}"
+
+    if pair == ("p", "q") and not T >= limits.T_min:
+        return against("p", p, "below the saturation curve's lower", surface.saturation(np.array([limits.T_min]))[P, 0])
+    if T < limits.T_min * (1 - ROUNDING):
+        return against("T", T, "below the model's lower", limits.T_min)
+    if T > limits.T_max * (1 + ROUNDING):
+        return against("T", T, "above the model's upper", limits.T_max)
+    if p > limits.p_max * (1 + ROUNDING):
+        return against("p", p, "above the model's upper", limits.p_max)
+    melting = surface.p_ceiling(np.array([T * (1 + ROUNDING)]))[0]
+    return f"the fluid is solid: {stated('p', p)}, and the melting pressure at {show('T', T)} is {show('p', melting)}"

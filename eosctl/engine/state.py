@@ -1,0 +1,274 @@
+"""Immutable states whose properties are computed on first use. Molar SI; NaN where a property is undefined."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from eosctl.arrays import Array, Codes, Mask
+from eosctl.engine import status
+from eosctl.engine.mixture import Q_ROW, ROWS
+from eosctl.engine.properties import Phase, reduced
+from eosctl.engine.surface import FLAT, Surface
+from eosctl.models.jet import Order
+
+PHASES = ("", "liquid", "vapor", "two-phase", "supercritical", "critical")
+
+
+class _Property:
+    """Gives a flat array to the formulas, and a float or a read-only array of the inputs' shape to the user."""
+
+    def __init__(self, formula: Callable[[Any], Any]) -> None:
+        self.formula, self.__doc__ = formula, formula.__doc__
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: _Result | None, owner: type) -> Any:
+        if instance is None:
+            return self
+        values = instance._flat(self.name).reshape(instance.shape)
+        values.flags.writeable = False
+        return values if instance.shape else values.item()
+
+
+class _Result:
+    shape: tuple[int, ...]
+    _codes: Codes
+    _known: dict[str, Array]
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def _flat(self, name: str) -> Array:
+        if name not in self._known:
+            with np.errstate(all="ignore"):
+                self._known[name] = getattr(type(self), name).formula(self)
+        return self._known[name]
+
+    @_Property
+    def status(self) -> Any:
+        """`ok`, `extrapolated`, or the word for why the point failed."""
+        return np.array(status.WORDS)[self._codes]
+
+
+def _stored(name: str) -> _Property:
+    return _Property(lambda self: self._table[ROWS.index(name)])
+
+
+class State(_Result):
+    """One state or an array of them, from `Fluid.state`."""
+
+    _surface: Surface
+    _table: Array
+    _at: Phase
+    _R: float
+
+    def __init__(self, surface: Surface, table: Array, codes: Codes, shape: tuple[int, ...]) -> None:
+        vars(self).update(_surface=surface, _table=table, _codes=codes, shape=shape, _known={})
+        vars(self).update(_at=Phase(*table[:Q_ROW]), _R=surface.equation.R)
+
+    def __repr__(self) -> str:
+        return f"State(T={self.T!r}, p={self.p!r}, rho={self.rho!r}, phase={self.phase!r})"
+
+    T, p, rho, h, q = (_stored(name) for name in ("T", "p", "rho", "h", "q"))
+
+    def _residual(self, *orders: Order) -> Array:
+        """Derivatives of the residual part; NaN for two-phase states."""
+        tau, delta = reduced(self._surface.equation, self._at.T, self._at.rho)
+        return self._surface.equation.residual(tau, delta, orders) + 0 * self._at.cv
+
+    def _ideal(self) -> tuple[Array, Array, Array]:
+        return self._surface.equation.ideal.derivatives(self._surface.equation.T_r / self._at.T)
+
+    def _per_density(self, value: Array) -> Array:
+        """For what grows without bound at zero density."""
+        return np.where(self._at.rho > 0, value, np.nan)
+
+    def _phase_codes(self) -> Codes:
+        at, q, critical = self._at, self._table[Q_ROW], self._surface.critical
+        if not self._surface.dome:
+            return np.where(np.isnan(at.T) | bool(self._surface.defect), 0, 2).astype(np.int8)
+        hot = at.T >= critical.T
+        conditions: list[Mask] = [
+            np.isnan(at.T),
+            (np.abs(at.T / critical.T - 1) < 1e-5) & (np.abs(at.rho / critical.rho - 1) < 1e-12) & ((q >= 0) | self._flat("_is_flat")),
+            (q > 0) & (q < 1),
+            hot & (at.p >= critical.p),
+            hot | (at.rho < critical.rho),
+        ]
+        return np.select(conditions, [0, 5, 3, 4, 2], 1).astype(np.int8)
+
+    @_Property
+    def phase(self) -> Any:
+        """`liquid`, `vapor`, `two-phase`, `supercritical` or `critical`; empty for a failed point."""
+        return np.array(PHASES)[self._phase_codes()]
+
+    @_Property
+    def _is_flat(self) -> Mask:
+        return self._at.stiffness <= FLAT
+
+    @_Property
+    def _stiffness(self) -> Array:
+        """NaN at the critical point, where all that divides by it is infinite."""
+        return np.where(self._flat("_is_flat"), np.nan, self._at.stiffness)
+
+    @_Property
+    def v(self) -> Array:
+        return self._per_density(1 / self._at.rho)
+
+    @_Property
+    def s(self) -> Array:
+        return self._per_density(self._at.s)
+
+    @_Property
+    def cv(self) -> Array:
+        if self._surface.equation.parts[1]:  # non-analytic terms make it infinite at the critical point
+            return np.where(self._flat("_is_flat"), np.nan, self._at.cv)
+        return self._at.cv
+
+    @_Property
+    def Z(self) -> Array:
+        at = self._at
+        return np.where(at.rho == 0, 1.0, at.p / (at.rho * self._R * at.T))
+
+    @_Property
+    def u(self) -> Array:
+        return self._at.h - self._flat("Z") * self._R * self._at.T
+
+    @_Property
+    def g(self) -> Array:
+        return self._at.h - self._at.T * self._flat("s")
+
+    @_Property
+    def a(self) -> Array:
+        return self._flat("u") - self._at.T * self._flat("s")
+
+    @_Property
+    def cp(self) -> Array:
+        return self._at.cv + self._R * self._at.thermal**2 / self._flat("_stiffness")
+
+    @_Property
+    def cp0(self) -> Array:
+        return self._R * (1 - self._ideal()[2])
+
+    @_Property
+    def cv_res(self) -> Array:
+        residual: Array = -self._R * self._residual((2, 0))[0] + 0 * self._flat("cv")
+        return np.where(self._at.rho == 0, 0.0, residual)
+
+    @_Property
+    def gamma(self) -> Array:
+        return self._flat("cp") / self._at.cv
+
+    @_Property
+    def gruneisen(self) -> Array:
+        return self._R * self._at.thermal / self._flat("cv")
+
+    @_Property
+    def w_eos(self) -> Array:
+        """The thermodynamic speed of sound."""
+        at = self._at
+        return np.sqrt(self._R / self._surface.equation.M * at.T * (at.stiffness + at.thermal * self._flat("gruneisen")))
+
+    @_Property
+    def w(self) -> Array:
+        """The speed of sound: `w_eos`, unless the model has a separate formula for it."""
+        equation, at = self._surface.equation, self._at
+        if equation.sound_speed:
+            return equation.sound_speed(at.T, at.rho, equation.R, equation.M) + 0 * at.cv
+        return self._flat("w_eos")
+
+    @_Property
+    def jt(self) -> Array:
+        at = self._at
+        # Written in the residual derivatives, so that nothing cancels at low density.
+        numerator = -self._residual((0, 1), (0, 2), (1, 1)).sum(axis=0)
+        rho = reduced(self._surface.equation, at.T, at.rho)[1] * self._surface.equation.rho_r
+        jt: Array = numerator / (rho * (self._R * at.thermal**2 + at.cv * at.stiffness))
+        return jt
+
+    @_Property
+    def kappa_T(self) -> Array:
+        return self._flat("v") / (self._R * self._at.T * self._flat("_stiffness"))
+
+    @_Property
+    def kappa_s(self) -> Array:
+        return self._flat("v") / (self._surface.equation.M * self._flat("w_eos") ** 2)
+
+    @_Property
+    def alpha_p(self) -> Array:
+        return self._at.thermal / (self._at.T * self._flat("_stiffness"))
+
+    @_Property
+    def phi(self) -> Array:
+        at, equation = self._at, self._surface.equation
+        RT = self._R * at.T
+        ideal = self._ideal()[0] + 1 + np.log(at.p / (RT * equation.rho_r))  # g / RT of the ideal gas at T and p
+        return np.where(at.rho == 0, 1.0, np.exp(self._flat("g") / RT - ideal))
+
+    @_Property
+    def _third(self) -> Array:
+        """The scaled slopes of the stiffness and of the thermal term, against delta and against tau."""
+        A01, A02, A03, A11, A12, A21, A30 = self._residual((0, 1), (0, 2), (0, 3), (1, 1), (1, 2), (2, 1), (3, 0))
+        return np.array([2 * A01 + 4 * A02 + A03, 2 * A11 + A12, A01 + A02 - A11 - A12, -A21, A30])
+
+    @_Property
+    def pip(self) -> Array:
+        """The phase identification parameter of Venkatarathnam and Oellrich (2011)."""
+        stiffness_by_delta, _, thermal_by_delta, *_ = self._flat("_third")
+        pip: Array = 1 - thermal_by_delta / self._at.thermal + stiffness_by_delta / self._flat("_stiffness")
+        return pip
+
+    @_Property
+    def fundamental(self) -> Array:
+        """The fundamental derivative of gas dynamics, `1 + (dln w / dln rho)_s`."""
+        at, G, equation = self._at, self._flat("gruneisen"), self._surface.equation
+        stiffness_by_delta, stiffness_by_tau, thermal_by_delta, thermal_by_tau, A30 = self._flat("_third")
+        cv_by_tau = 2 * at.cv / self._R - A30 - equation.ideal.third_derivative(equation.T_r / at.T)
+        # Along an isentrope, ln tau changes by -G for each unit of ln delta.
+        change = stiffness_by_delta - G * stiffness_by_tau + 2 * G * (thermal_by_delta - G * thermal_by_tau)
+        change -= G**2 * (thermal_by_tau - G * cv_by_tau)
+        fundamental: Array = 1 + (G + change / (at.stiffness + at.thermal * G)) / 2
+        return fundamental
+
+
+class Saturation(_Result):
+    """Coexisting phases, from `Fluid.saturation`. `rho_liq` stands for `liquid.rho`, and so on."""
+
+    liquid: State
+    vapor: State
+
+    def __init__(self, liquid: State, vapor: State) -> None:
+        vars(self).update(liquid=liquid, vapor=vapor, shape=liquid.shape, _codes=liquid._codes, _known={})
+
+    def __repr__(self) -> str:
+        return f"Saturation(T={self.T!r}, p={self.p!r}, rho_liq={self.rho_liq!r}, rho_vap={self.rho_vap!r})"
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name.endswith(("_liq", "_vap")):
+            return getattr(self.liquid if name.endswith("_liq") else self.vapor, name[:-4])
+        raise AttributeError(f"a Saturation has no attribute {name!r}")
+
+    T = _Property(lambda self: self.liquid._at.T)
+    p = _Property(lambda self: self.liquid._at.p)
+
+    @_Property
+    def h_fg(self) -> Array:
+        return self.vapor._at.h - self.liquid._at.h
+
+    @_Property
+    def dpdT(self) -> Array:
+        """Clapeyron's equation; at the critical point, the slope of the isochore."""
+        liquid, vapor = self.liquid._at, self.vapor._at
+        slope = (vapor.s - liquid.s) / (1 / vapor.rho - 1 / liquid.rho)
+        return np.where(liquid.rho == vapor.rho, self.liquid._R * liquid.rho * liquid.thermal, slope)
+
+    def _along_curve(self, state: State) -> Array:
+        at = state._at
+        return at.cv + at.thermal * (state._R * at.thermal - self._flat("dpdT") / at.rho) / state._flat("_stiffness")
+
+    c_sat_liq = _Property(lambda self: self._along_curve(self.liquid))
+    c_sat_vap = _Property(lambda self: self._along_curve(self.vapor))

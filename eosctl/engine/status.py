@@ -1,0 +1,34 @@
+"""The outcome of each point. The words are part of the interface."""
+
+WORDS = (
+    "ok",
+    "extrapolated",
+    # A solution that the model does not cover:
+    "out-of-range",
+    "solid",
+    "vapor-only",
+    # No single solution:
+    "unstable",
+    "no-solution",
+    "ambiguous",
+    "saturation-line",
+    "above-critical",
+    "no-saturation",
+    "bad-input",
+    "missing",
+)
+(
+    OK,
+    EXTRAPOLATED,
+    OUT_OF_RANGE,
+    SOLID,
+    VAPOR_ONLY,
+    UNSTABLE,
+    NO_SOLUTION,
+    AMBIGUOUS,
+    SATURATION_LINE,
+    ABOVE_CRITICAL,
+    NO_SATURATION,
+    BAD_INPUT,
+    MISSING,
+) = range(len(WORDS))

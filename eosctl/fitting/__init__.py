@@ -1,0 +1,1 @@
+"""Fitting equations, and reducing raw measurements."""

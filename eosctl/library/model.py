@@ -1,0 +1,136 @@
+"""One model of a fluid file, and the engine objects that it describes."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.engine.fluid import REFERENCES, Fluid
+from eosctl.engine.surface import Limits, Surface
+from eosctl.errors import InputError
+from eosctl.library.schema import FORMAT, Table, changed
+from eosctl.models.ancillary import THETAS, Ancillary
+from eosctl.models.cubic import LagoSoundSpeed
+from eosctl.models.equation import Equation
+from eosctl.models.families import DEFAULTS, FAMILIES
+from eosctl.models.ideal import IdealGas
+from eosctl.models.melting import MeltingLine, MeltingPart
+
+# Fluid files use the papers' units.
+MPA, MOL_DM3, G_MOL = 1e6, 1e3, 1e-3
+
+
+def in_si(value: float, unit: float) -> float:
+    """Scaled in decimal, so that 4.3 mol/dm3 is exactly 4300 mol/m3."""
+    return float(f"{value * unit:.15g}") if float(f"{value:.15g}") == value else value * unit
+
+
+def _column(rows: list[Table], key: str) -> Array:
+    return np.array([row[key] if key in row else DEFAULTS[key] for row in rows], float)
+
+
+def build_equation(spec: Table) -> Equation:
+    constants, table = spec["constants"], spec["ideal"]
+    T_r = float(constants["T_r"])
+    ideal = IdealGas(
+        *(float(table.get(key, 0)) for key in ("a1", "a2", "log_tau", "tau_log_tau")),
+        tuple((float(row["n"]), float(row["t"])) for row in table.get("power", ())),
+        tuple((float(row["n"]), float(row.get("b") or row["m"] / T_r)) for row in table.get("planck_einstein", ())),
+    )
+    with np.errstate(all="ignore"):
+        for row in table.get("cp0_power", ()):
+            ideal = ideal.with_cp0_power(row["c"], row["t"], np.float64(T_r))
+        for kind in ("sinh", "cosh"):
+            for row in table.get(kind, ()):
+                ideal = ideal.with_hyperbolic(row["n"], row["m"] / T_r, kind == "cosh")
+        families = {
+            name: {key: _column(rows, key) for key in FAMILIES[name].parameters}
+            for name, rows in spec["residual"].items()
+            if rows
+        }
+        sound_speed = LagoSoundSpeed(**spec["sound_speed"]) if "sound_speed" in spec else None
+        M, rho_r = in_si(constants["M"], G_MOL), in_si(constants["rho_r"], MOL_DM3)
+        return Equation(float(constants["R"]), M, T_r, rho_r, ideal, families, sound_speed)
+
+
+class Model:
+    """`spec` is the model's validated table, and `document` the file that holds it."""
+
+    def __init__(self, document: Table, name: str, spec: Table, vapor_of: Model | None = None) -> None:
+        self.document, self.name, self.spec, self.vapor_of = document, name, spec, vapor_of
+        self.label = f"{document['name']}:{name}"
+
+    def replaced(self, spec: Table, name: str | None = None) -> Model:
+        return Model(self.document, name or self.name, spec, self.vapor_of)
+
+    def as_printed(self) -> Model:
+        return self.replaced(changed(self.spec, {c["key"]: c["printed"] for c in self.spec.get("corrections", ())}))
+
+    def alone(self) -> Table:
+        """A fluid file that holds only this model."""
+        return {"format": FORMAT, **self.document, "models": {self.name: self.spec}}
+
+    @cached_property
+    def equation(self) -> Equation:
+        return build_equation(self.spec)
+
+    @cached_property
+    def surface(self) -> Surface:
+        span, stated = self.spec["range"], self.spec.get("stated", {})
+        parts = tuple(
+            MeltingPart(
+                part["form"],
+                *(float(part[key]) for key in ("T_min", "T_max", "T0")),
+                p0=part["p0"] * MPA,
+                a=_column(part["terms"], "a") * (MPA if part["form"] == "simon" else 1),
+                t=_column(part["terms"], "t"),
+            )
+            for part in self.spec.get("melting", ())
+        )
+        limits = Limits(
+            float(span["T_min"]),
+            float(span["T_max"]),
+            in_si(span["p_max"], MPA),
+            MeltingLine(parts) if parts else None,
+            (self.vapor_of.label, self.vapor_of.surface) if self.vapor_of else None,
+            float(stated.get("T_critical", np.nan)),
+            *(stated.get(key, np.nan) * MPA for key in ("p_critical", "p_triple")),
+        )
+        return Surface(self.equation, limits)
+
+    @cached_property
+    def fluid(self) -> Fluid:
+        return Fluid(self.document["name"], self.name, self.surface, self.spec.get("reference_state", "not stated"))
+
+    @cached_property
+    def ancillaries(self) -> dict[str, Ancillary]:
+        return {
+            name: Ancillary(
+                table["form"],
+                float(table["T_r"]),
+                table["value_r"] * (MPA if name == "p" else MOL_DM3),
+                _column(table["terms"], "n"),
+                _column(table["terms"], "t"),
+                table.get("theta", THETAS[0]),
+            )
+            for name, table in self.spec.get("ancillaries", {}).items()
+        }
+
+    def shifted(self, dh: float, ds: float) -> Model:
+        """The model with dh added to every enthalpy and ds to every entropy, in molar SI."""
+        old, new, table = self.equation.ideal, self.equation.shifted(dh, ds).ideal, self.spec["ideal"]
+        constants = {"ideal.a1": table["a1"] + (new.a1 - old.a1), "ideal.a2": table["a2"] + (new.a2 - old.a2)}
+        return self.replaced(changed(self.spec, constants))
+
+    def reference_met(self) -> str | None:
+        """The convention for the zero of h and s that the equation meets, if any."""
+        for name in REFERENCES:
+            try:
+                dh, ds = self.fluid._reference_offsets(name)
+            except InputError:
+                continue
+            if abs(dh) < 5 * self.equation.M and abs(ds) < 0.05 * self.equation.M:  # to 0.01 kJ/kg, 0.0001 kJ/(kg K)
+                return name
+        return None

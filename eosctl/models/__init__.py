@@ -1,0 +1,1 @@
+"""The equations: each gives the scaled derivatives of a Helmholtz energy."""

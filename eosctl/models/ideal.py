@@ -1,0 +1,70 @@
+"""The ideal-gas Helmholtz energy."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.arrays import Array
+
+Pairs = tuple[tuple[float, float], ...]
+
+
+class IdealGas(NamedTuple):
+    """`alpha0 = ln delta + a1 + a2 tau + (log_tau + tau_log_tau tau) ln tau + sum n tau^t + sum n ln(1 - e^(-b tau))`.
+
+    Every published form reduces to this one: see `with_cp0_power` and `with_hyperbolic`.
+    """
+
+    a1: float
+    a2: float
+    log_tau: float
+    tau_log_tau: float = 0.0
+    power: Pairs = ()  # (n, t)
+    planck_einstein: Pairs = ()  # (n, b)
+
+    def derivatives(self, tau: Array) -> tuple[Array, Array, Array]:
+        """alpha0 - ln delta, and its first two scaled derivatives in tau."""
+        log = np.log(tau)
+        linear = self.a2 * tau
+        A0, A1, A2 = self.a1 + linear + self.log_tau * log, linear + self.log_tau, np.full_like(tau, -self.log_tau)
+        if self.tau_log_tau:
+            term = self.tau_log_tau * tau
+            A0, A1, A2 = A0 + term * log, A1 + term * (log + 1), A2 + term
+        for n, t in self.power:
+            term = n * np.exp(t * log)
+            A0, A1, A2 = A0 + term, A1 + t * term, A2 + t * (t - 1) * term
+        if self.planck_einstein:
+            weights, b = np.array(self.planck_einstein).T
+            x = b[:, None] * tau
+            e = np.exp(-x)
+            rest = 1 - e
+            x /= rest
+            e *= x
+            A0, A1, A2 = A0 + weights @ np.log(rest), A1 + weights @ e, A2 - weights @ (e * x)
+        return A0, A1, A2
+
+    def third_derivative(self, tau: Array) -> Array:
+        A3 = 2 * self.log_tau - self.tau_log_tau * tau
+        for n, t in self.power:
+            A3 = A3 + n * t * (t - 1) * (t - 2) * tau**t
+        for n, b in self.planck_einstein:
+            e = np.exp(-b * tau)
+            A3 = A3 + n * (b * tau / (1 - e)) ** 3 * e * (1 + e)
+        return A3
+
+    def with_cp0_power(self, c: float, t: float, T_r: float) -> IdealGas:
+        """Add `c (T/K)^t` to cp0/R, integrated twice with no constants of integration."""
+        if t == 0:
+            return self._replace(log_tau=self.log_tau + c)
+        if t == -1:
+            return self._replace(tau_log_tau=self.tau_log_tau - c / T_r)
+        return self._replace(power=(*self.power, (-c * T_r**t / (t * (t + 1)), -t)))
+
+    def with_hyperbolic(self, n: float, b: float, cosh: bool) -> IdealGas:
+        """Add `n ln sinh(b tau)` or `n ln cosh(b tau)`, as Planck-Einstein terms: cosh x = sinh 2x / (2 sinh x)."""
+        terms = ((n, 4 * b), (-n, 2 * b)) if cosh else ((n, 2 * b),)
+        return self._replace(
+            a1=self.a1 - n * float(np.log(2)), a2=self.a2 + n * b, planck_einstein=self.planck_einstein + terms
+        )

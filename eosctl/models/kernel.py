@@ -1,0 +1,120 @@
+"""Power, exponential and Gaussian terms evaluated together by matrix products.
+
+Each is `n tau^t delta^d exp(P(delta) + Q(x))` with polynomials P and Q, and x = tau - 1. One product gives every
+exponent and one `exp` every term. A scaled derivative of a term is the term times a polynomial in delta and x, so a
+second product sums the terms for each monomial. Steep Gaussians (beta near 1,000) are centred near tau = 1:
+expanding them in x keeps the digits that an expansion in tau would lose.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.models.jet import Order
+
+_MAX_POWER = 8
+_PRODUCT_SIZE = 1_000_000  # multiplications; BLAS keeps smaller products on one thread and in the cache
+
+
+def fits_kernel(family: str, p: dict[str, Array]) -> bool:
+    """Whether the exponents of a family's terms are polynomials of modest degree."""
+    if family == "exponential":
+        return set(p["l"].tolist()) <= set(range(_MAX_POWER + 1))
+    if family == "double_exponential":
+        return set(p["ld"].tolist()) <= set(range(_MAX_POWER + 1)) and set(p["lt"].tolist()) == {1}
+    return family in ("power", "gaussian")
+
+
+class Kernel:
+    def __init__(self, families: dict[str, dict[str, Array]]) -> None:
+        self.n, self.t, self.d = (np.concatenate([p[key] for p in families.values()]) for key in "ntd")
+        P, Q = np.zeros((self.n.size, _MAX_POWER + 1)), np.zeros((self.n.size, 3))
+        end = 0
+        for family, p in families.items():
+            rows = np.arange(end, end := end + p["n"].size)
+            if family == "exponential":
+                P[rows, p["l"].astype(int)] = -p["g"]
+            elif family == "double_exponential":
+                P[rows, p["ld"].astype(int)] = -p["gd"]
+                Q[rows, 0] = Q[rows, 1] = -p["gt"]
+            elif family == "gaussian":
+                P[rows, :3] = _bell(p["eta"], p["epsilon"])
+                Q[rows] = _bell(p["beta"], p["gamma"] - 1)
+        self.P, self.Q = _trimmed(P), _trimmed(Q)
+        self._plans: dict[tuple[Order, ...], tuple[Array, list[tuple[int, int]]]] = {}
+        # Columns: ln tau, ln delta, x^2, x, 1, delta, delta^2, ...
+        constant = self.P[:, :1] + self.Q[:, :1]
+        self._exponents = np.hstack([self.t[:, None], self.d[:, None], Q[:, :0:-1], constant, self.P[:, 1:]])
+
+    def _plan(self, orders: tuple[Order, ...]) -> tuple[Array, list[tuple[int, int]]]:
+        """The weight of each term in each monomial x^a delta^b, and the numbers of a and b for each order."""
+        if orders not in self._plans:
+            thermal = _factors(self.t, self.Q, 1.0, max(i for i, _ in orders))
+            volumetric = _factors(self.d, self.P, 0.0, max(j for _, j in orders))
+            blocks = [self.n * thermal[i].T[:, None] * volumetric[j].T for i, j in orders]
+            weights = np.vstack([block.reshape(-1, self.n.size) for block in blocks])
+            self._plans[orders] = weights, [(block.shape[0], block.shape[1]) for block in blocks]
+        return self._plans[orders]
+
+    def __call__(self, tau: Array, delta: Array, orders: tuple[Order, ...]) -> Array:
+        weights, shapes = self._plan(orders)
+        x_powers = max(3, *(a for a, _ in shapes))
+        delta_powers = max(self.P.shape[1], *(b for _, b in shapes))
+        result = np.empty((len(orders), tau.size))
+        size = min(2040, _PRODUCT_SIZE // weights.size + 256) // 8 * 8  # not a power of two, whose rows collide in cache
+        for start in range(0, tau.size, size):
+            part = slice(start, start + size)
+            t, d = tau[part], delta[part]
+            basis, X = np.empty((4 + delta_powers, t.size)), np.empty((x_powers, t.size))
+            D = basis[4:]
+            _fill_powers(D, d)
+            _fill_powers(X, t - 1)
+            np.log(t, out=basis[0])
+            np.log(d, out=basis[1])
+            basis[2:4] = X[2:0:-1]
+            terms = self._exponents @ basis[: self._exponents.shape[1]]
+            sums = weights @ np.exp(terms, out=terms)
+            end = 0
+            for out, (a, b) in zip(result[:, part], shapes, strict=True):
+                block = sums[end : (end := end + a * b)]
+                if b > 1:
+                    block = np.einsum("abn,bn->an", block.reshape(a, b, -1), D[:b])
+                out[:] = np.einsum("an,an->n", block, X[:a]) if a > 1 else block[0]
+        return result
+
+
+def _bell(width: Array, centre: Array) -> Array:
+    return np.stack([-width * centre**2, 2 * width * centre, -width], axis=1)
+
+
+def _trimmed(polynomials: Array) -> Array:
+    used = polynomials.any(axis=0).nonzero()[0]
+    return polynomials[:, : used[-1] + 1 if used.size else 1]
+
+
+def _fill_powers(rows: Array, x: Array) -> None:
+    rows[0] = 1.0
+    for k in range(1, len(rows)):
+        np.multiply(rows[k - 1], x, out=rows[k])
+
+
+def _factors(power: Array, exponent: Array, shift: float, order: int) -> list[Array]:
+    """The polynomials `v^k f^(k) / f` in x = v - shift, for k up to `order` and f = v^power exp(exponent(x))."""
+
+    def scaled_slope(c: Array) -> Array:
+        slope = c * np.arange(c.shape[1])
+        slope[:, :-1] += shift * slope[:, 1:]
+        return slope
+
+    log_slope = scaled_slope(exponent)
+    log_slope[:, 0] += power
+    factors = [np.ones((power.size, 1))]
+    for k in range(order):
+        last, width = factors[-1], factors[-1].shape[1]
+        new = np.zeros((power.size, width + exponent.shape[1] - 1))
+        new[:, :width] = scaled_slope(last) - k * last
+        for m in range(exponent.shape[1]):
+            new[:, m : m + width] += log_slope[:, m : m + 1] * last
+        factors.append(new)
+    return factors

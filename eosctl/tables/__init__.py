@@ -1,0 +1,1 @@
+"""Quantities and units, reading data files, writing the output formats."""

@@ -53,8 +53,11 @@ def user_files() -> list[str]:
     return paths
 
 
-def read_document(path: str, warn: Warn = lambda message: None, model: str | None = None) -> Table:
-    """A validated fluid file, from any of the three formats. Of a foreign file only `model` (or "all") is converted."""
+def read_document(path: str, warn: Warn = lambda message: None, model: str | None = None, outline: bool = False) -> Table:
+    """A validated fluid file, from any of the three formats. Of a foreign file only `model` (or "all") is converted.
+
+    With `outline` a model may lack its residual part, as one does whose terms are still to be found.
+    """
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -74,6 +77,9 @@ def read_document(path: str, warn: Warn = lambda message: None, model: str | Non
             document = read_fld(text, model, warn)
         else:
             document = _parse_toml(text)
+            for spec in document["models"].values() if outline and isinstance(document.get("models"), dict) else ():
+                if isinstance(spec, dict) and not spec.get("residual"):
+                    spec["residual"] = {"power": [{"n": 0, "t": 1, "d": 1}]}
         validate(document)
     except FluidError as error:
         raise FluidError(f"{path}: {error}") from None
@@ -149,7 +155,7 @@ def _model_name(document: Table, model: str) -> str | None:
     return next((name for name in document["models"] if name.lower() == model.lower()), None)
 
 
-def find(text: str, as_printed: bool = False, warn: Warn = lambda message: None, depth: int = 0) -> Model:
+def find(text: str, as_printed: bool = False, warn: Warn = lambda message: None, depth: int = 0, outline: bool = False) -> Model:
     """The model that `name`, `name:model`, `path` or `path:model` means."""
     from eosctl.library.model import Model
 
@@ -160,14 +166,14 @@ def find(text: str, as_printed: bool = False, warn: Warn = lambda message: None,
     if not colon or is_path(model):
         name, model = text.strip(), ""
     if is_path(name):
-        document = read_document(os.path.expanduser(name), warn, model or None)
+        document = read_document(os.path.expanduser(name), warn, model or None, outline)
     else:
         try:
             document = _named(name, model or None)
         except FluidError:
             if not os.path.isfile(name):
                 raise
-            document = read_document(name, warn, model or None)
+            document = read_document(name, warn, model or None, outline)
     chosen = _model_name(document, model) if model else next(iter(document["models"]))
     if not chosen:
         raise FluidError(f"{document['name']} has no model {model!r}; it has {', '.join(document['models'])}")

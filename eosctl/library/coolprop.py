@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from eosctl.errors import FluidError
-from eosctl.library.foreign import acentric_factor, add_term, assemble, checked, exportable, tidy
+from eosctl.library.foreign import acentric_factor, add_term, assemble, checked, tidy
 from eosctl.library.model import G_MOL, MOL_DM3, MPA, Model
 from eosctl.library.schema import Table
 
@@ -172,7 +172,6 @@ def _melting(kind: str, part: Table) -> Table:
 
 def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
     """The model needs its three ancillaries: CoolProp starts its iterations from them."""
-    exportable(model, "CoolProp's format")
     equation, limits, fluid, document = model.equation, model.surface.limits, model.fluid, model.document
 
     def state(**inputs: Any) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 from eosctl.engine.properties import ideal_gas
 from eosctl.errors import InputError
 from eosctl.library.fld import ANCILLARY_BLOCKS, ANCILLARY_FORMS
-from eosctl.library.foreign import acentric_factor, exportable, tidy
+from eosctl.library.foreign import acentric_factor, tidy
 from eosctl.library.model import Model
 from eosctl.models.equation import Equation
 
@@ -70,7 +70,6 @@ def _heat_capacity(equation: Equation) -> list[str]:
 
 
 def write_fld(model: Model, warn: Callable[[str], None]) -> str:
-    exportable(model, "REFPROP's format")
     equation, limits, fluid, document = model.equation, model.surface.limits, model.fluid, model.document
     T_c, p_c, rho_c = fluid.critical
     triple = fluid.state(T=limits.T_min, q=0, extrapolate=True)

@@ -1,0 +1,209 @@
+"""What the papers check by eye, as findings with a place and a number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.analysis.deviations import ancillary_deviations
+from eosctl.arrays import Array
+from eosctl.engine.curves import CHARACTERISTIC, curve
+from eosctl.engine.dome import RHO_LIQ, RHO_VAP, P
+from eosctl.engine.fluid import REFERENCES
+from eosctl.engine.properties import Phase, homogeneous
+from eosctl.engine.refusal import Show
+from eosctl.engine.surface import FLAT
+from eosctl.engine.virial import virials
+from eosctl.errors import InputError
+from eosctl.library.model import MOL_DM3, MPA, Model
+
+PASS, WARNING, FAIL = "pass", "warning", "FAIL"
+
+
+class Finding(NamedTuple):
+    check: str
+    verdict: str
+    finding: str
+    value: float = np.nan  # the number that decides: a percentage, or a reduced quantity
+    T: float = np.nan
+    rho: float = np.nan
+
+
+def _graded(size: float, warning: float, failure: float) -> str:
+    return PASS if size <= warning else WARNING if size <= failure else FAIL
+
+
+class Audit:
+    """`corrected` is the model with its corrections, where `model` is the one as printed."""
+
+    def __init__(self, model: Model, show: Show, corrected: Model | None = None) -> None:
+        self.model, self.show, self.corrected = model, show, corrected
+        self.surface, self.equation, self.limits = model.surface, model.equation, model.surface.limits
+
+    def findings(self) -> list[Finding]:
+        checks = [self._stability, self._virials, self._reference]
+        if not self.model.vapor_of:
+            checks.insert(0, self._critical)
+        if self.surface.dome:
+            checks += [self._critical_isotherm, self._saturation, self._curves, self._ancillaries]
+        with np.errstate(all="ignore"):
+            return [finding for check in checks for finding in check()]
+
+    def _place(self, T: float, rho: float) -> str:
+        return f"{self.show('T', T)}, {self.show('rho', rho)}"
+
+    def _critical(self) -> Iterator[Finding]:
+        stated, equation, show = self.model.spec.get("stated", {}), self.equation, self.show
+        T, rho = stated.get("T_critical", equation.T_r), stated.get("rho_critical", equation.rho_r / MOL_DM3) * MOL_DM3
+        if self.surface.defect:
+            at = homogeneous(equation, np.array([float(T)]), np.array([float(rho)]))
+            seen = f"at {self._place(T, rho)} it gives p = {show('p', at.p[0])} and (dp/drho)/RT = {at.stiffness[0]:.4g}"
+            yield Finding("critical point", FAIL, f"{self.surface.defect}: {seen}", at.stiffness[0], T, rho)
+            return
+        own = self.surface.critical
+        yield Finding("critical point", PASS, f"dp/drho and d2p/drho2 vanish at {self._place(own.T, own.rho)}, {show('p', own.p)}", 0.0, own.T, own.rho)
+        for name, value, unit, warning, failure in (("T", own.T, 1, 0.01, 1), ("p", own.p, MPA, 0.1, 5), ("rho", own.rho, MOL_DM3, 1, 15)):
+            if printed := stated.get(f"{name}_critical", 0) * unit:
+                off = 100 * (value / printed - 1)
+                text = f"the equation's differs by {off:.2g} % from the stated {show(name, printed)}"
+                yield Finding(f"stated critical {name}", _graded(abs(off), warning, failure), text, off, own.T, own.rho)
+
+    def _critical_isotherm(self) -> Iterator[Finding]:
+        own = self.surface.critical
+        rho = own.rho * np.concatenate([np.linspace(0.02, 0.98, 97), np.linspace(1.02, 2.2, 119)])
+        A01, A02, A03 = self.equation.residual(0 * rho + self.equation.T_r / own.T, rho / self.equation.rho_r, ((0, 1), (0, 2), (0, 3)))
+        bend = (2 * A01 + 4 * A02 + A03) * np.sign(rho - own.rho)
+        k = int(np.nan_to_num(bend).argmin())
+        if bend[k] < -1e-9:
+            yield Finding("critical isotherm", WARNING, f"it bends the wrong way at {self.show('rho', rho[k])}", bend[k], own.T, rho[k])
+        else:
+            yield Finding("critical isotherm", PASS, "it is concave below the critical density and convex above")
+
+    def _isotherms(self, T: Array, densest: float) -> tuple[Phase, Phase]:
+        """Each isotherm outside the dome, by rising density: its vapour (below Tc), and the rest."""
+        liquid, vapor = self.surface.saturation(T, (RHO_LIQ, RHO_VAP))
+        share = np.linspace(0, 1, 241)[1:]
+        thin, start = vapor[:, None] * share[3::4], np.nan_to_num(liquid)[:, None]
+        if self.surface.defect:  # with no dome to keep out of, only the hot isotherms can be judged
+            start = np.where(T > 1.02 * self.equation.T_r, 0.0, np.nan)[:, None]
+        sides = thin, start + (densest - start) * share**1.5
+        vapors, others = (Phase(*(a.reshape(rho.shape) for a in homogeneous(self.equation, T.repeat(rho.shape[1]), rho.ravel()))) for rho in sides)
+        return vapors, others
+
+    def _stability(self) -> Iterator[Finding]:
+        limits, T_r = self.limits, self.equation.T_r
+        inside = np.linspace(limits.T_min, limits.T_max, 120)
+        near = self.surface.critical.T * (1 + np.outer([-1, 1], np.geomspace(1e-4, 0.1, 20)).ravel())
+        inside = np.sort(np.append(inside, near[(near > limits.T_min) & (near < limits.T_max)]))
+        beyond = np.append(inside, np.geomspace(limits.T_max, 20 * max(T_r, limits.T_max), 60))
+        regions = [("in range", inside, np.minimum(self.surface.p_ceiling(inside), limits.p_max), FAIL)]
+        if not self.model.vapor_of:
+            p_far = max(10 * limits.p_max, 100 * self.equation.rho_r * self.equation.R * T_r)
+            regions.append(("extrapolated", beyond, np.minimum(self.surface.p_ceiling(beyond), p_far), WARNING))
+        for region, T, p_top, verdict in regions:
+            sides = self._isotherms(T, 1.5 * self.equation.rho_r if self.model.vapor_of else 12 * self.equation.rho_r)
+            # An isotherm is followed until it first passes the highest pressure, or turns over.
+            reached = [(np.cumsum(~(at.p <= p_top[:, None]), axis=1) == 0) & (np.cumsum(at.stiffness < -FLAT, axis=1) <= 1) for at in sides]
+            at = Phase(*(np.concatenate([a[keep] for a, keep in zip(column, reached, strict=True)]) for column in zip(*sides, strict=True)))
+            span = f"up to {self.show('T', T.max())} and {self.show('p', p_top.max())}"
+            tests = {"dp/drho > 0": ("(dp/drho)/RT", at.stiffness + FLAT), "cv > 0": ("cv/R", at.cv / self.equation.R), "isotherms apart": ("(dp/dT)/(R rho)", at.thermal)}
+            for check, (name, values) in tests.items():
+                if not values.size:
+                    continue
+                k, bad = int(values.argmin()), values <= 0
+                numbers = values[k], at.T[k], at.rho[k]
+                if not bad.any():
+                    yield Finding(f"{check}, {region}", PASS, f"holds {span}; the least {name} is {values[k]:.3g}", *numbers)
+                    continue
+                text = f"{name} = {values[k]:.3g} at {self._place(at.T[k], at.rho[k])}, {self.show('p', at.p[k])}"
+                # Water's isotherms really cross: it has a density maximum, close to its triple point.
+                anomaly = check == "isotherms apart" and at.T[bad].max() < 1.06 * limits.T_min and bad[reached[0].sum()]
+                text = f"isotherms cross{' (a density maximum)' * bool(anomaly)}: {text}" if check == "isotherms apart" else text
+                yield Finding(f"{check}, {region}", WARNING if anomaly else verdict, text, *numbers)
+
+    def _saturation(self) -> Iterator[Finding]:
+        limits, show = self.limits, self.show
+        T = np.linspace(limits.T_min, self.surface.critical.T, 400)
+        p = self.surface.saturation(T, (P,))[0]
+        if not (rising := np.diff(p) > 0).all():
+            worst = T[:-1][~rising].max()
+            yield Finding("saturation curve", FAIL, f"it is lost, or its pressure does not rise, at {show('T', worst)}", T=worst)
+            return
+        yield Finding("saturation curve", PASS, f"it rises from {show('p', p[0])} at {show('T', T[0])} to the critical point")
+        stated = self.model.spec.get("stated", {})
+        if "p_triple" in stated:
+            at, printed = stated.get("T_triple", limits.T_min), stated["p_triple"] * MPA
+            off = 100 * (self.surface.saturation(np.array([float(at)]), (P,))[0, 0] / printed - 1)
+            yield Finding("stated triple p", _graded(abs(off), 0.5, 10), f"the equation's differs by {off:.2g} % from the stated {show('p', printed)}", off, at)
+
+    def _virials(self) -> Iterator[Finding]:
+        """B and C rise from minus infinity through zero to one maximum, then fall off (Thol et al., 2016)."""
+        T_r, limits = self.equation.T_r, self.limits
+        T = np.linspace(limits.T_min, limits.T_max, 200) if self.model.vapor_of else np.geomspace(min(0.3 * T_r, limits.T_min), 200 * T_r, 600)
+        values = virials(self.equation, T)
+        B, cold = values["B"], (T >= limits.T_min) & (T <= min(T_r, limits.T_max))
+        if (wrong := cold & ~((B < 0) & (values["dBdT"] > 0))).any():
+            k = wrong.argmax()
+            yield Finding("B", FAIL, f"B = {self.show('B', B[k])} at {self.show('T', T[k])}; below Tc it must be negative and rising", B[k] * self.equation.rho_r, T[k])
+        elif self.model.vapor_of:
+            yield Finding("B", PASS, "it is negative and rising over the range")
+        for name in [] if self.model.vapor_of else ["C"] if wrong.any() else ["B", "C"]:
+            x = values[name]
+            turns = (np.diff(np.sign(np.diff(x))) != 0).nonzero()[0] + 1
+            k = turns[0] if turns.size else -1
+            numbers = x[k] * self.equation.rho_r ** (1 + (name == "C")), T[k]
+            if turns.size == 1 and x[0] < 0 < x[k]:
+                yield Finding(name, PASS, f"it rises through zero to one maximum, {self.show(name, x[k])} at {self.show('T', T[k])}", *numbers)
+            else:
+                where = ", ".join(self.show("T", at) for at in T[turns[:4]])
+                shape = f"it turns at {where}" if turns.size else f"it has no maximum up to {self.show('T', T[-1])}"
+                yield Finding(name, WARNING, f"{shape}; expected is a rise through zero to one maximum", *numbers)
+
+    def _curves(self) -> Iterator[Finding]:
+        for name in CHARACTERISTIC:
+            T, p, rho = curve(self.surface, name, 200)
+            if T.size < 10:
+                yield Finding(f"{name} curve", WARNING, "the equation does not have it")
+                continue
+            k, turns = p.argmax(), int((np.diff(np.sign(np.diff(p))) != 0).sum())
+            peak = f"{self.show('p', p[k])} at {self.show('T', T[k])}"
+            if rho[-1] > 0:
+                verdict, text = WARNING, f"it does not reach zero pressure by {self.show('T', T[-1])}"
+            elif turns > 1:
+                verdict, text = WARNING, f"its pressure turns {turns} times; the highest is {peak}"
+            else:
+                verdict, text = PASS, f"it peaks at {peak}, and ends at {self.show('T', T[-1])}"
+            yield Finding(f"{name} curve", verdict, text, p[k] / self.surface.critical.p, T[k], rho[k])
+
+    def _ancillaries(self) -> Iterator[Finding]:
+        top = min([self.surface.critical.T, *(ancillary.T_r for ancillary in self.model.ancillaries.values())])
+        T = np.linspace(self.limits.T_min, 0.995 * top, 200)
+        for name, deviations in ancillary_deviations(self.model, T).items():
+            size = np.nan_to_num(np.abs(deviations), nan=np.inf)
+            k, average = size.argmax(), size.mean()
+            text = f"AAD {average:.2g} % from the Maxwell solution; at most {size[k]:.2g} %, at {self.show('T', T[k])}"
+            text = text if average < np.inf else f"it has no value to compare at {self.show('T', T[k])}"
+            yield Finding(f"ancillary {name}", _graded(average, 0.5, 10), text, average, T[k])
+
+    def _reference(self) -> Iterator[Finding]:
+        """A missed zero shifts h and s alike everywhere, which changes no difference: a warning."""
+        if (name := self.model.spec.get("reference_state")) not in REFERENCES:
+            return
+        where, at, h, s = REFERENCES[name]
+        T = at if where == "T" else np.nan
+
+        def gives(model: Model) -> tuple[float, str]:
+            dh, ds = np.array(model.fluid._reference_offsets(name)) / self.equation.M
+            return -dh / 1e3, f"{(h - dh) / 1e3:.3f} kJ/kg and {(s - ds) / 1e3:.5f} kJ/(kg K)"
+
+        target = f"the {name} state ({h / 1e3:g} kJ/kg and {s / 1e3:g} kJ/(kg K))"
+        try:
+            off, found = gives(self.model)
+        except InputError:
+            mended = f"; with its corrections it gives {gives(self.corrected)[1]}" if self.corrected and self.corrected.surface.dome else ""
+            yield Finding("reference state", FAIL, f"{target} is missed: the equation has no saturated liquid there{mended}", T=T)
+            return
+        met = self.model.reference_met() == name
+        yield Finding("reference state", PASS if met else WARNING, f"{target} is {'met' if met else 'missed'}: it gives {found}", off, T)

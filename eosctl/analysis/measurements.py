@@ -1,0 +1,174 @@
+"""Recognise the kind of data in a file of measurements."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from eosctl.analysis.points import DILUTE, Points
+from eosctl.arrays import Array
+from eosctl.errors import InputError
+from eosctl.tables.headers import parse_header
+from eosctl.tables.quantities import QUANTITIES, SATURATION, quantity_named
+from eosctl.tables.reader import Note, ReadOptions, Rows, Table, read_file
+from eosctl.tables.units import Basis
+
+_CALORIC = ("w", "cv", "cp")
+PROPERTIES = ("p_sat", "rho_liq", "rho_vap", "rho", "p", *_CALORIC, "w_eos", *DILUTE, "T_sat")
+_SIDES = {"l": 1.0, "liq": 1.0, "liquid": 1.0, "v": 0.0, "g": 0.0, "vap": 0.0, "vapor": 0.0, "vapour": 0.0, "gas": 0.0}
+
+
+class DataSet(NamedTuple):
+    """One property from one file."""
+
+    file: str  # a short name for it
+    path: str
+    property: str
+    points: Points
+    lines: np.ndarray
+    problems: list[str]  # for each point: why its row cannot be used, or nothing
+    uncertainty: Array  # relative; NaN where the file gives none
+    labels: dict[str, list[str]]  # the cells of the columns asked for
+
+    def subset(self, keep: np.ndarray) -> DataSet:
+        def kept(cells: list[str]) -> list[str]:
+            return [cell for cell, flag in zip(cells, keep, strict=True) if flag]
+
+        labels = {name: kept(cells) for name, cells in self.labels.items()}
+        return DataSet(self.file, self.path, self.property, self.points.subset(keep), self.lines[keep], kept(self.problems), self.uncertainty[keep], labels)
+
+    def usable(self) -> DataSet:
+        """The points that have all their numbers, and a relative deviation."""
+        return self.subset(np.array([not problem for problem in self.problems], bool) & (self.points.values != 0))
+
+
+def property_named(text: str) -> str:
+    special = {"psat": "p_sat", "ps": "p_sat", "vaporpressure": "p_sat", "tsat": "T_sat"}
+    key = "".join(filter(str.isalpha, text.lower())).replace("vapour", "vapor")
+    name = special.get(key) or (quantity.name if (quantity := quantity_named(text)) else "")
+    if name not in PROPERTIES and name not in SATURATION:
+        raise InputError(f"unknown property {text!r}; the choices are {', '.join(PROPERTIES)}")
+    return name
+
+
+def filled_down(cells: list[str]) -> list[str]:
+    last = ""
+    return [last := cell if cell.strip() not in ("", '"', "〃") else last for cell in cells]
+
+
+class Measurements:
+    """A data file's columns in molar SI, each read when first needed."""
+
+    def __init__(self, path: str, reading: ReadOptions, system: str, fill_down: bool, note: Note) -> None:
+        self.table: Table
+        self.rows: Rows
+        self.table, self.rows = read_file(path, reading, note)
+        self._system, self._fill_down, self._note = system, fill_down, note
+        self.name = os.path.splitext(os.path.basename(self.table.name).removesuffix(".gz"))[0]
+        if not self.rows.lines:
+            raise InputError(f"{self.table.name} has a header but no rows")
+        self.names = {header.name for header in self.table.headers}
+        self.problems: dict[str, dict[int, str]] = {}
+        if fill_down and (k := self.table.find("T")) is not None:
+            self.rows.columns[k] = filled_down(self.rows.columns[k])
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"{self.table.name}: {problem}; {self.table.describe()}")
+
+    def column(self, basis: Basis, name: str) -> Array:
+        """Density may be given as a volume."""
+        as_volume = name not in self.names and name.replace("rho", "v") in self.names
+        if (k := self.table.find(name.replace("rho", "v") if as_volume else name)) is None:
+            self.refuse(f"it has no column for {QUANTITIES[name].description} ({name})")
+        self.table.settle(self.rows, k, self._note)
+        values, self.problems[name] = self.table.numbers(self.rows, k)
+        values = self.table.unit(k, self._system, self._note).to_si(values, basis)
+        with np.errstate(all="ignore"):
+            return 1 / values if as_volume else values
+
+    def complete(self, basis: Basis, *names: str) -> list[Array]:
+        """Columns that must have a number in every row."""
+        columns = [self.column(basis, name) for name in names]
+        for name, values in zip(names, columns, strict=True):
+            for row in np.isnan(values).nonzero()[0].tolist():
+                raise InputError(self._problem(name, row))
+        return columns
+
+    def _problem(self, name: str, row: int) -> str:
+        hint = "; --fill-down repeats one that is printed only once" * (name == "T" and not self._fill_down)
+        return self.problems[name].get(row) or f"{self.table.name}, line {self.rows.lines[row]}: no value for {name}{hint}"
+
+    def uncertainty(self, basis: Basis, name: str, values: Array) -> Array:
+        """Relative to the values; NaN where the file gives none."""
+        if (k := self.table.find(name, uncertainty=True)) is None:
+            return values * np.nan
+        self.table.settle(self.rows, k, self._note)
+        numbers, problems = self.table.numbers(self.rows, k)
+        for row, problem in problems.items():
+            self.problems[name].setdefault(row, problem)
+        unit = self.table.headers[k].unit or self.table.unit(self.table.find(name) or 0, self._system, self._note)
+        with np.errstate(all="ignore"):
+            scaled = unit.difference().to_si(numbers, basis)
+            return scaled if unit.label in ("", "%", "ppm") else scaled / np.abs(values)
+
+    def labels(self, name: str) -> list[str]:
+        found = [k for k, header in enumerate(self.table.headers) if header.text.strip().lower() == name.lower()]
+        found += [k for k, header in enumerate(self.table.headers) if header.name and header.name == parse_header(name).name]
+        if not found:
+            self.refuse(f"it has no column {name!r} to group by")
+        cells = [cell.strip() for cell in self.rows.columns[found[0]]]
+        return filled_down(cells) if self._fill_down else cells
+
+    def _has(self, name: str) -> bool:
+        return name in self.names or (name.startswith("rho") and name.replace("rho", "v") in self.names)
+
+    def _recognised(self) -> list[str]:
+        for header in self.table.headers:
+            if header.problem and header.name:
+                self.table.find(header.name)  # raises, naming the column
+        saturated = [name for name in SATURATION if self._has(name) and not name.startswith("v_")]
+        bulk = [name for name in ("rho", *_CALORIC) if self._has(name)]
+        if "p" not in self.names and "rho" in bulk and len(bulk) > 1:
+            bulk.remove("rho")  # there it is an input
+        elif bulk and "p" not in self.names:
+            self.refuse(f"{bulk[0]} needs a pressure beside T, or else --property {bulk[0]}_liq or {bulk[0]}_vap for saturation")
+        found = saturated + bulk + [name for name in DILUTE if name in self.names]
+        if "p" in self.names and not bulk and (saturated or not found):
+            # A column that holds numbers but was not understood may be the measurement.
+            unknown = [k for k, h in enumerate(self.table.headers) if not h.quantity or h.name in ("h", "s", "u", "Z")]
+            for k in [] if found else unknown:
+                if np.isfinite(self.table.numbers(self.rows, k)[0]).any():
+                    self.refuse(f"column {k + 1} holds numbers, so T and p may not be vapour pressures; if they are, give --property p_sat")
+            found.insert(0, "p_sat")
+        return found or self.refuse("it holds no measured property")
+
+    def data_sets(self, basis: Basis, properties: Sequence[str] = (), labels: Sequence[str] = ()) -> list[DataSet]:
+        chosen = list(properties) or self._recognised()
+        sets = [self._data_set(basis, name, labels, bool(properties)) for name in chosen]
+        # An empty cell is no point, if its row has a value for another property.
+        present = [~np.isnan(data.points.values) | np.array(["no value" not in p for p in data.problems]) for data in sets]
+        return [data.subset(own | (~np.any(present, axis=0) & (k == 0))) for k, (data, own) in enumerate(zip(sets, present, strict=True))]
+
+    def _data_set(self, basis: Basis, name: str, labels: Sequence[str], asked: bool) -> DataSet:
+        base = name.removesuffix("_liq").removesuffix("_vap")
+        wanted = {"p_sat": "p", "T_sat": "T"}.get(name, name)
+        column = {"w_eos": "w"}.get(wanted, wanted if self._has(wanted) or not asked else base)
+        if name == "T_sat":
+            inputs = ["p"]
+        elif name == "p_sat" or name in SATURATION or name in DILUTE:
+            inputs = ["T"]
+        else:
+            inputs = ["T", "rho" if name == "p" or (name != "rho" and "p" not in self.names and self._has("rho")) else "p"]
+        given, values = {key: self.column(basis, key) for key in inputs}, self.column(basis, column)
+        uncertainty = self.uncertainty(basis, column, values) if column in self.names else values * np.nan
+        problems = [""] * values.size
+        for key, numbers in ((column, values), *given.items()):
+            for row in {*np.isnan(numbers).nonzero()[0].tolist(), *self.problems[key]}:
+                if not problems[row] or "no value" in problems[row]:
+                    problems[row] = self._problem(key, row)
+        side = np.array([_SIDES.get(cell.lower(), np.nan) for cell in self.labels("phase")]) if "phase" in self.names else None
+        cells = {label: self.labels(label) for label in labels}
+        return DataSet(self.name, self.table.name, name, Points(wanted, given, values, side), np.array(self.rows.lines), problems, uncertainty, cells)

@@ -1,0 +1,112 @@
+"""Re-evaluate the same points for many slightly different equations, as a fit or a search for misprints must.
+
+Each state is followed from where it last was, so no saturation curve is built and no phase is decided again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eosctl.analysis.points import Points, compute, homogeneous_state
+from eosctl.arrays import Array
+from eosctl.engine.density import density_from
+from eosctl.engine.maxwell import maxwell
+from eosctl.engine.properties import ideal_gas
+from eosctl.engine.state import Saturation, State
+from eosctl.engine.surface import Surface
+from eosctl.engine.virial import virials
+from eosctl.library.model import MOL_DM3, Model
+from eosctl.models.equation import Equation
+
+
+def can_follow(points: Points) -> bool:
+    inputs = set(points.given)
+    if inputs == {"T", "q"}:
+        return bool(np.isin(points.given["q"], (0, 1)).all())
+    return points.name != "acentric" and inputs in (set(), {"T"}, {"T", "p"}, {"T", "rho"})
+
+
+def is_saturated(points: Points) -> bool:
+    return points.kind == "saturation" or "q" in points.given
+
+
+class Probe:
+    def __init__(self, model: Model, sets: Sequence[Points]) -> None:
+        self._sets, self._limits = sets, model.surface.limits
+        # The columns of one table share their inputs, and so their states.
+        self._anchors = {id(points.given): self._anchor(model, points) for points in sets}
+        printed = {points.name: float(points.values[0]) for points in sets if points.kind == "critical"}
+        stated = model.spec.get("stated", {}).get("rho_critical", model.spec["constants"]["rho_r"]) * MOL_DM3
+        self._critical = np.array([printed.get("T_critical", model.equation.T_r)]), np.array([printed.get("rho_critical", stated)])
+
+    @staticmethod
+    def _anchor(model: Model, points: Points) -> Array:
+        """Densities to start from: the model's own where it has them, and a rough guess where it is too broken."""
+        T, equation = points.given.get("T", np.empty(0)), model.equation
+        theta = np.maximum(1 - T / equation.T_r, 1e-4)
+        dense, p = equation.rho_r * (1 + 2.2 * theta ** (1 / 3) + 0.8 * theta), points.given.get("p")
+        with np.errstate(all="ignore"):
+            if is_saturated(points):
+                state = model.fluid.saturation(T=T, extrapolate=True)
+                guess = [dense, equation.rho_r * np.exp(-2.5 * theta ** (1 / 3) - 6 * theta / (1 - theta))]
+                return np.where(np.isnan(state.rho_liq), guess, [state.rho_liq, state.rho_vap])
+            if points.kind != "state" or p is None:
+                return T
+            found = compute(model, points).state
+            assert isinstance(found, State)
+            gas = p < 0.27 * equation.rho_r * equation.R * equation.T_r * np.exp(7 * (1 - equation.T_r / T))
+            guess = points.values if points.name == "rho" else np.where(gas, p / (equation.R * T), dense)
+            return np.where(np.isnan(found.rho), guess, found.rho)
+
+    def _follow(self, surface: Surface, points: Points) -> tuple[State | Saturation, Array]:
+        equation, given, anchor = surface.equation, points.given, self._anchors[id(points.given)]
+        T = given["T"]
+        if is_saturated(points):
+            rho = maxwell(equation, T, *anchor)
+            if "q" in given:
+                return homogeneous_state(surface, T, np.where(given["q"], rho[1], rho[0])), rho
+            liquid, vapor = (homogeneous_state(surface, T, side) for side in rho)
+            liquid._at.p[:] = vapor._at.p
+            return Saturation(liquid, vapor), rho
+        if "rho" in given:
+            return homogeneous_state(surface, T, given["rho"]), anchor
+        rho = density_from(equation, T, given["p"], anchor, np.where(anchor > equation.rho_r, 0.3 * anchor, 0.0), 5 * anchor)
+        state = homogeneous_state(surface, T, rho)
+        if not (solved := np.abs(state._at.p - given["p"]) < 1e-8 * rho * equation.R * T).all():
+            state = homogeneous_state(surface, T, rho := np.where(solved, rho, np.nan))
+        return state, rho
+
+    def _near_critical(self, equation: Equation) -> dict[str, Array]:
+        """To first order in the conditions at the printed point, with a typical fluid's sensitivities."""
+        T, rho = self._critical
+        A01, A02, A03 = equation.residual(equation.T_r / T, rho / equation.rho_r, ((0, 1), (0, 2), (0, 3)))
+        return {
+            "T_critical": T * (1 - (1 + 2 * A01 + A02) / 2),
+            "p_critical": rho * equation.R * T * (1 + A01),
+            "rho_critical": rho * (1 - (2 * A01 + 4 * A02 + A03)),
+        }
+
+    def __call__(self, equation: Equation, move: bool = False) -> list[Array]:
+        """The values for each set, NaN where a state is lost. With `move`, the next call starts from these states."""
+        surface, results = Surface(equation, self._limits), []
+        known: dict[tuple[int, str], State | Saturation | dict[str, Array]] = {}
+        with np.errstate(all="ignore"):
+            for points in self._sets:
+                if (key := (id(points.given), points.kind)) not in known:
+                    T = points.given.get("T", self._critical[0])
+                    if points.kind == "critical":
+                        known[key] = self._near_critical(equation)
+                    elif points.kind == "ideal":
+                        known[key] = dict(zip(("h0", "s0"), ideal_gas(equation, T, points.given.get("p", T)), strict=True))
+                    elif points.kind == "dilute":
+                        known[key] = virials(equation, T)
+                    else:
+                        known[key], rho = self._follow(surface, points)
+                        if move:
+                            self._anchors[key[0]] = np.where(np.isnan(rho), self._anchors[key[0]], rho)
+                source = known[key]
+                values = source[points.name] if isinstance(source, dict) else getattr(source, points.name)
+                results.append(np.broadcast_to(values, points.values.shape))
+        return results

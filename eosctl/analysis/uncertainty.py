@@ -1,0 +1,44 @@
+"""The uncertainty that a model's paper states for a property in a region."""
+
+import numpy as np
+
+from eosctl.arrays import Array, Mask
+from eosctl.engine.critical import CriticalPoint
+from eosctl.engine.state import Saturation, State
+from eosctl.library.model import MPA, Model
+
+
+def in_critical_region(critical: CriticalPoint, T: Array, rho: Array) -> Mask:
+    """Papers name this region without bounding it. Here it is within 3 % of Tc and 60 % of the critical density."""
+    near: Mask = (np.abs(T - critical.T) <= 0.03 * critical.T) & (np.abs(rho - critical.rho) <= 0.6 * critical.rho)
+    return near
+
+
+def stated_uncertainty(model: Model, result: State | Saturation, name: str) -> Array | None:
+    """In percent, NaN where the paper states none; None if it states none anywhere for this property."""
+    state = result if isinstance(result, State) else result.vapor if name.endswith("_vap") else result.liquid
+    name = {"v": "rho"}.get(base := name.removesuffix("_liq").removesuffix("_vap"), base)
+    everything = model.spec.get("uncertainty", {}).get("values", [])
+    if not (entries := [entry for entry in everything if entry["property"] == name]):
+        return None
+    T, p, q = state.T, state.p / MPA, state.q
+    # A paper that sets the critical region apart has said that its other figures do not hold there.
+    critical = in_critical_region(model.surface.critical, T, state.rho) & ~((q > 0) & (q < 1))
+    ordinary = ~(critical & any(entry["region"] == "critical" for entry in everything))
+    single = ordinary & (np.isnan(q) | (name != "rho"))  # saturated densities have figures of their own
+    regions = {
+        "any": ordinary,
+        "critical": critical,
+        "saturation": q >= 0,
+        "liquid": single & (state.phase == "liquid"),
+        "vapor": single & (state.phase == "vapor"),
+        "saturated liquid": ordinary & (q == 0),
+        "saturated vapor": ordinary & (q == 1),
+    }
+    percent = np.full(T.size, np.nan)
+    for entry in reversed(entries):
+        applies = regions[entry["region"]] & (state._codes == 0)
+        for key, values in (("T", T), ("p", p)):
+            applies &= (values >= entry.get(f"{key}_min", -np.inf)) & (values <= entry.get(f"{key}_max", np.inf))
+        percent[applies] = entry["percent"]
+    return percent

@@ -1,0 +1,175 @@
+"""Compare a model with values as they were printed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.analysis.points import DILUTE, Points, compute
+from eosctl.arrays import Array, Mask
+from eosctl.engine.fluid import INPUTS, as_pair
+from eosctl.errors import FluidError, InputError
+from eosctl.library.model import Model
+from eosctl.library.schema import Printed
+from eosctl.tables.headers import parse_header
+from eosctl.tables.numbers import canonical, half_last_digit
+from eosctl.tables.quantities import FIXED, READINGS, SATURATION, STATE
+from eosctl.tables.reader import Note, ReadOptions, Rows, Table, read_whole
+from eosctl.tables.units import Unit
+
+
+class Check(NamedTuple):
+    """One column of a check table."""
+
+    source: str
+    kind: str  # published, computed or user
+    reason: str  # for a tolerance beyond half a digit
+    points: Points
+    unit: Unit
+    places: list[str]
+    printed: list[str]
+    half_digit: Array  # in SI, like the tolerance
+    tolerance: Array
+
+
+class Outcome(NamedTuple):
+    check: Check
+    computed: Array  # in SI
+
+    @property
+    def passed(self) -> Mask:
+        passed: Mask = np.abs(self.computed - self.check.points.values) <= self.check.tolerance * (1 + 1e-9)
+        return passed
+
+    def computed_text(self, model: Model, digits: int | None = None) -> list[str]:
+        """With two digits more than were printed."""
+        texts = []
+        for value, printed in zip(self.check.unit.from_si(self.computed, model.equation).tolist(), self.check.printed, strict=True):
+            shown = len(printed.lower().partition("e")[0].replace(".", "").lstrip("+-0"))
+            texts.append("" if np.isnan(value) else f"{value:#.{digits or min(shown + 2, 17)}g}".rstrip(".") if value else "0")
+        return texts
+
+
+def _inputs(table: Table, names: list[str], given: Sequence[str] | None) -> list[str]:
+    """Which columns fix the state: the first that can, unless they are named."""
+    if given is not None:
+        inputs = [parse_header(name).name for name in given]
+        if absent := [text for text, name in zip(given, inputs, strict=True) if name not in names or name not in INPUTS]:
+            raise InputError(f"{table.name} has no input column {absent[0]}; {table.describe()}")
+        return inputs
+    states = [name for name in names if name in INPUTS]
+    if any(name in SATURATION for name in names) or set(names) == {"T", "p"}:
+        return [name for name in states if name in ("T", "p")][:1]
+    return states[:2]
+
+
+def read_checks(model: Model, table: Table, rows: Rows, system: str, note: Note, settings: dict[str, object]) -> list[Check]:
+    """`settings` are a check table's keys in a fluid file: source, kind, and optionally inputs and a tolerance."""
+    names = list(dict.fromkeys(h.name for h in table.headers if h.name and h.name not in ("phase", "status", *READINGS)))
+    inputs = _inputs(table, names, settings.get("inputs"))  # type: ignore[arg-type]
+    if len(inputs) > 1:
+        as_pair(dict.fromkeys(inputs, np.empty(0)))
+    for k, header in enumerate(table.headers):
+        if not header.quantity and any(cell.strip() for cell in rows.columns[k]):
+            note(f"{table.name}: the column {header.text.strip()!r} is not a known quantity, and is not checked")
+    texts, values, units = {}, {}, {}
+    for name in names:
+        k = table.find(name)
+        assert k is not None
+        table.settle(rows, k, note)
+        numbers, problems = table.numbers(rows, k)
+        if name in inputs and np.isnan(numbers).any():
+            row = int(np.isnan(numbers).argmax())
+            problems.setdefault(row, f"{table.where(rows.lines[row], k)}: an input is missing")
+        if problems:
+            raise InputError(problems[min(problems)])
+        mark, units[name] = table.mark(rows, k)[0], table.unit(k, system, note)
+        texts[name] = [canonical(cell, mark) if number == number else "" for cell, number in zip(rows.columns[k], numbers, strict=True)]
+        values[name] = units[name].to_si(numbers, model.equation)
+    given = {name: values[name] for name in inputs}
+    places = [" ".join(f"{name}={texts[name][row]}" for name in inputs) for row in range(len(rows.lines))]
+    checks = []
+    for name in [name for name in names if name not in inputs]:
+        alone = name in SATURATION or name in ("T", "p")
+        fits = (name in STATE and len(inputs) == 2) or (alone and inputs in (["T"], ["p"])) or name in FIXED
+        if not (fits or (name in DILUTE and "T" in inputs)) or (name in ("h0", "s0") and "T" not in inputs):
+            raise InputError(f"{table.name}: {name} does not follow from {' and '.join(inputs) or 'no input'}; {table.describe()}")
+        keep = ~np.isnan(values[name])
+        points = Points(name, given if name in STATE or name not in DILUTE else {"T": given["T"]}, values[name])
+        points = points if keep.all() else points.subset(keep)
+        printed, labels = ([text for text, kept in zip(column, keep, strict=True) if kept] for column in (texts[name], places))
+        half = units[name].difference().to_si(np.array([half_last_digit(text) for text in printed]), model.equation)
+        tolerance = half + float(settings.get("relative_tolerance", 0)) * np.abs(points.values)  # type: ignore[arg-type]
+        source, kind, reason = (str(settings.get(key, "")) for key in ("source", "kind", "reason"))
+        checks += [Check(source, kind, reason, points, units[name], labels, printed, half, tolerance)] * bool(printed)
+    return checks
+
+
+def _parsed(model: Model, settings: dict[str, object]) -> list[Check]:
+    def refuse(message: str) -> None:
+        raise FluidError(message)
+
+    name = f"{model.label}, check table {settings['source']!r}"
+    table, rows = read_whole(name, [str(settings["table"]).split("\n")], ReadOptions(",", "."))
+    return read_checks(model, table, rows, "molar", refuse, settings)
+
+
+def own_checks(model: Model) -> list[Check]:
+    return [check for settings in model.spec.get("checks", ()) for check in _parsed(model, settings)]
+
+
+def stated_critical_point(model: Model) -> list[Check]:
+    """The file's `stated` critical point as a check table, for a model that has no other."""
+    stated = model.spec.get("stated", {})
+    units = {"T_critical": "K", "p_critical": "MPa", "rho_critical": "mol/dm3"}
+    if not (names := [name for name in units if name in stated]):
+        return []
+    cells = [stated[name].text if isinstance(stated[name], Printed) else str(stated[name]) for name in names]
+    table = ",".join(f"{name} [{units[name]}]" for name in names) + "\n" + ",".join(cells)
+    return _parsed(model, {"source": "stated critical point", "kind": "published", "table": table})
+
+
+def verify(model: Model, checks: Sequence[Check]) -> list[Outcome]:
+    """Columns of one table share their states, unless the branch at T and p depends on the value."""
+    outcomes, states = [], {}
+    for check in checks:
+        points, key = check.points, (id(check.points.given), check.points.kind)
+        if key in states:
+            outcomes.append(Outcome(check, getattr(states[key], points.name)))
+            continue
+        computed = compute(model, points)
+        if computed.state is not None and set(points.given) != {"T", "p"}:
+            states[key] = computed.state
+        outcomes.append(Outcome(check, computed.values))
+    return outcomes
+
+
+def junit(results: Sequence[tuple[Model, Sequence[Outcome]]]) -> bytes:
+    """One suite a model and one case a value. A model with nothing to verify is a failed case."""
+    from xml.etree import ElementTree
+
+    from eosctl.tables.terminal import printable
+
+    def add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
+        clean = {key: printable(str(value)).replace("\ufffe", "").replace("\uffff", "") for key, value in attributes.items()}
+        return ElementTree.SubElement(parent, tag, clean)
+
+    root = ElementTree.Element("testsuites", name="eosctl verify")
+    for model, outcomes in results:
+        suite = add(root, "testsuite", name=model.label)
+        for outcome in outcomes:
+            check = outcome.check
+            for place, printed, computed, passed in zip(check.places, check.printed, outcome.computed_text(model), outcome.passed, strict=True):
+                case = add(suite, "testcase", classname=f"{model.label}.{check.source} ({check.kind})", name=f"{check.points.name} {place}".strip())
+                if not passed:
+                    add(case, "failure", message=f"printed {printed}, computed {computed or 'nothing'} {check.unit.label}".strip())
+        if not outcomes:
+            add(add(suite, "testcase", classname=model.label, name="check values"), "failure", message="nothing to verify")
+    for element in (root, *root):
+        element.set("tests", str(len(element.findall(".//testcase"))))
+        element.set("failures", str(len(element.findall(".//failure"))))
+    ElementTree.indent(root)
+    text: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
+    return text + b"\n"

@@ -1,0 +1,138 @@
+"""Arguments and options that several commands share. Nothing here imports numpy, so help and completion are quick."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+
+def say(message: str) -> None:
+    """One line on standard error. Users' text in it cannot act on the terminal."""
+    print("".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in message), file=sys.stderr)
+
+
+@cache
+def note(message: str) -> None:
+    """Said once in a run."""
+    say(f"note: {message}")
+
+
+def examples(*commands: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  eosctl {command}" for command in commands)
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def apply(function: Command) -> Command:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def choice(*names: str) -> click.Choice[str]:
+    class Spelled(click.Choice[str]):
+        """Any letter case is accepted, and help shows the proper one."""
+
+        def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+            typed = str(value).lower().replace("vapour", "vapor")
+            return super().convert(next((name for name in names if name.lower() == typed), value), param, ctx)
+
+    return Spelled(names)
+
+
+def _complete_fluid(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
+    from click.shell_completion import CompletionItem
+
+    from eosctl.library.catalog import shipped_names
+
+    if "/" in typed or typed.startswith((".", "~")):
+        return [CompletionItem(typed, type="file")]
+    names = []
+    for _, models, name, *aliases in shipped_names():
+        names += [f"{name}:{model}" for model in models.split(",")] if ":" in typed else [name, *aliases * bool(typed)]
+    return [CompletionItem(name) for name in names if name.lower().startswith(typed.lower()) and " " not in name]
+
+
+def fluid_argument(**settings: Any) -> Decorator:
+    return click.argument("fluid", shell_complete=_complete_fluid, **settings)
+
+
+as_printed = click.option("--as-printed", is_flag=True, help="Undo the corrections of the paper's misprints.")
+units = click.option(
+    "--units",
+    type=choice("molar", "mass", "si", "hvac", "ip"),
+    default="molar",
+    envvar="EOSCTL_UNITS",
+    help="Units for values that name none. Default: molar (K, MPa, mol/dm3, J/mol), or EOSCTL_UNITS.",
+)
+reference = click.option("--reference", type=choice("IIR", "ASHRAE", "NBP"), help="Move the zero of h and s, for inputs and outputs.")
+extrapolate = click.option("--extrapolate", is_flag=True, help="Compute states outside the model's range.")
+props = click.option("--props", metavar="LIST", help="Exactly these columns, with units if wanted: 'T,rho[kg/m3],w'.")
+uncertainty = click.option("--uncertainty", is_flag=True, help="Add the uncertainties that the paper states, in %.")
+branch = stacked(
+    click.option("--phase", type=choice("liquid", "vapor", "two-phase"), help="Force a branch, metastable or not."),
+    click.option("--solution", type=click.IntRange(1, 9), metavar="N", help="Where a pair has several solutions, take the Nth."),
+)
+
+
+def _bundled(name: str, build: Callable[..., object], keys: tuple[str, ...], *options: Decorator) -> Decorator:
+    """Pass several options to the command as one argument."""
+
+    def bundle(function: Command) -> Command:
+        @wraps(function)
+        def call(**arguments: Any) -> Any:
+            value = build(*(arguments.pop(key) for key in keys))
+            return function(**arguments, **{name: value})
+
+        return call
+
+    return stacked(*options, bundle)
+
+
+def output(default: str = "table") -> Decorator:
+    def build(name: str | None, path: str | None, digits: int | None) -> object:
+        from eosctl.tables.output import Output
+
+        return Output.choose(name, path, digits, default)
+
+    formats = choice("table", "csv", "tsv", "json", "markdown", "latex", "plain", "excel")
+    return _bundled(
+        "out",
+        build,
+        ("format", "output", "digits"),
+        click.option("--format", "-f", type=formats, help=f"Default: {default}, or from the extension of --output."),
+        click.option("--output", "-o", type=click.Path(dir_okay=False, allow_dash=True), help="Write here; the file is replaced only once complete."),
+        click.option("--digits", type=click.IntRange(1, 17), metavar="N", help="Significant digits of the results."),
+    )
+
+
+def _read_options(*values: str | None) -> object:
+    from eosctl.tables.reader import ReadOptions
+
+    return ReadOptions(*values)
+
+
+reading = _bundled(
+    "reading",
+    _read_options,
+    ("delimiter", "decimal", "encoding", "sheet", "columns"),
+    click.option("--delimiter", metavar="CHAR", help="A character, or tab or space. Default: detected."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark. Default: detected."),
+    click.option("--encoding", metavar="NAME", help="Such as cp1251 or shift_jis. Default: detected."),
+    click.option("--sheet", metavar="NAME", help="The sheet of an .xlsx file, by name or number."),
+    click.option("--columns", metavar="LIST", help="Name the columns, in place of any header: 'id,T[C],p[bar]'."),
+)
+data_file = click.Path(dir_okay=False, allow_dash=True)
+models = click.option("--model", "models", metavar="NAME", multiple=True, help="A model to include, a fluid file, or all. Repeatable.")
+fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")

@@ -1,0 +1,138 @@
+"""Values typed on the command line: `T=25C`, `p=1,5bar`, `T=0:50:5C`, and lists of properties."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.errors import InputError
+from eosctl.tables.headers import parse_header, unit_text
+from eosctl.tables.numbers import Ambiguous, canonical
+from eosctl.tables.quantities import Quantity
+from eosctl.tables.units import Basis, Unit, WrongDimension
+
+MAX_GRID = 1_000_000
+
+
+class Given(NamedTuple):
+    """One argument: a value or a range, in its own unit."""
+
+    quantity: Quantity
+    values: Array
+    unit: Unit
+    has_unit: bool
+    text: str
+
+    def in_unit(self, unit: Unit, basis: Basis) -> Array:
+        """Exactly as typed in its own unit; in another, without the last digit's noise of converting."""
+        if unit[1:] == self.unit[1:]:
+            return self.values
+        converted = unit.from_si(self.unit.to_si(self.values, basis), basis)
+        return np.array([float(f"{value + unit.zero:.15g}") for value in converted.tolist()]) if not unit.zero else converted.round(11)
+
+
+def _suggestion(name: str, allowed: Collection[str]) -> str:
+    import difflib
+
+    near = difflib.get_close_matches(name, allowed, 3)
+    return f"did you mean {' or '.join(near)}?" if near else f"the choices are {', '.join(allowed)}"
+
+
+def _split_unit(text: str, whole: str, note: Callable[[str], None]) -> tuple[str, str]:
+    """The longest start of `text` that is a number, and the rest."""
+    for end in range(min(len(text), 60), 0, -1):
+        if text[end : end + 1].isdigit() or text[end - 1] in " ,":
+            continue
+        try:
+            number = canonical(text[:end], None if "," in text[:end] else ".")
+        except Ambiguous:
+            raise InputError(f"{whole}: the comma could be a decimal mark or a thousands separator; write a point, or no separator") from None
+        except ValueError:
+            continue
+        if text[:end].count(",") > 1 or re.match(r"\s*[,;]|\s+\d", text[end:]):
+            break
+        if "," in text[:end]:
+            note(f"{whole} is read as {number}; for a list, repeat the key")
+        return number, unit_text(text[end:])
+    raise InputError(f"{whole}: expected a number with an optional unit, or start:stop:step; for a list, repeat the key")
+
+
+def _steps(numbers: list[str], whole: str) -> Array:
+    from decimal import Decimal
+
+    start, stop, step = map(Decimal, numbers)
+    if not step or (step < 0 and stop > start):
+        raise InputError(f"{whole}: the step must lead from the start to the stop")
+    if (count := abs((stop - start) / step)) >= MAX_GRID:
+        raise InputError(f"{whole}: more than {MAX_GRID:,} points, the limit for a grid; use `eosctl batch` for more")
+    step = step.copy_sign(stop - start)
+    values = [start + k * step for k in range(int(count) + 1)]
+    return np.array([float(value) for value in values + [stop] * (values[-1] != stop)])
+
+
+def parse_value(quantity: Quantity, text: str, default: Unit, whole: str, note: Callable[[str], None]) -> Given:
+    parts = [_split_unit(part.strip(), whole, note) for part in text.split(":")]
+    if len(parts) not in (1, 3):
+        raise InputError(f"{whole}: a range is start:stop:step")
+    try:
+        units = {quantity.parse_unit(label)[1:]: quantity.parse_unit(label) for _, label in parts if label}
+    except InputError as error:
+        problem = f"that is not a unit of {quantity.description}" if isinstance(error, WrongDimension) else error
+        raise InputError(f"{whole}: {problem}") from None
+    if len(units) > 1:
+        raise InputError(f"{whole}: give a range one unit, at its end")
+    numbers = [number for number, _ in parts]
+    if not all(abs(float(number)) < 1e300 for number in numbers):
+        raise InputError(f"{whole}: the number is too large")
+    values = _steps(numbers, whole) if len(parts) == 3 else np.array([float(numbers[0])])
+    return Given(quantity, values, next(iter(units.values()), default), bool(units), whole)
+
+
+def parse_inputs(
+    arguments: Sequence[str], allowed: Collection[str], system: str, note: Callable[[str], None]
+) -> dict[str, list[Given]]:
+    """KEY=VALUE arguments, by quantity. Spaces around the sign, or before a unit, do no harm."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and (joined[-1].endswith("=") or "=" not in joined[-1] or "=" not in argument[1:]):
+            joined[-1] += f" {argument}"
+        else:
+            joined.append(argument)
+    inputs: dict[str, list[Given]] = {}
+    for argument in joined:
+        key, sign, text = argument.partition("=")
+        header = parse_header({"x": "q", "d": "rho"}.get(key.strip().lower(), key))
+        if not sign:
+            raise InputError(f"{argument!r} is not of the form KEY=VALUE, such as T=300")
+        if header.problem:
+            raise InputError(f"{argument}: {header.problem}")
+        if not header.quantity or header.name not in allowed:
+            raise InputError(f"{key.strip()!r} is not an input here; {_suggestion(key, allowed)}")
+        given = parse_value(header.quantity, text, header.unit or header.quantity.unit(system), argument, note)
+        inputs.setdefault(header.name, []).append(given._replace(has_unit=given.has_unit or bool(header.unit)))
+    if np.prod([sum(given.values.size for given in items) for items in inputs.values()], dtype=float) > MAX_GRID:
+        raise InputError(f"the grid has more than {MAX_GRID:,} points, the limit; use `eosctl batch` for more")
+    return inputs
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas that are outside brackets."""
+    return [item.strip() for item in re.split(r",(?![^\[(]*[\])])", text)]
+
+
+def parse_props(text: str, allowed: Collection[str], system: str) -> list[tuple[Quantity, Unit]]:
+    props = []
+    for item in filter(None, split_list(text)):
+        header = parse_header(item)
+        if header.problem or (header.aside and "[" in item):
+            raise InputError(f"--props {item}: {header.problem or header.aside}")
+        if not header.quantity or header.name not in allowed:
+            raise InputError(f"--props: {item!r} is not a property here; {_suggestion(item, allowed)}")
+        props.append((header.quantity, header.unit or header.quantity.unit(system)))
+    if not props:
+        raise InputError("--props is empty")
+    return props

@@ -1,0 +1,78 @@
+"""A table on its way out: named columns of numbers or text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.arrays import Array
+
+SHOWN_DIGITS = 7
+
+
+class Column(NamedTuple):
+    name: str
+    values: Array | list[str]
+    unit: str = ""
+    description: str = ""
+    exact: bool = False  # an input or a count: shown with all its digits and no more
+    digits: int = SHOWN_DIGITS  # for the formats that people read
+    places: int = 0  # decimals to show in place of `digits`, unless a value is far too small or large for them
+    parsed: Column | None = None  # for text copied from a file: its numbers, for the formats that have types
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+    def cells(self, digits: int | None) -> list[str]:
+        """As text for people. An undefined number is empty."""
+        if isinstance(self.values, list):
+            return self.values
+        values = (self.values + 0.0).tolist()
+        if self.exact:
+            return [repr(value).removesuffix(".0") if math.isfinite(value) else "" for value in values]
+        if self.places and not digits and not any(0 < abs(value) < 10.0**-self.places / 100 or abs(value) > 1e6 for value in values):
+            return [f"{value:.{self.places}f}" if math.isfinite(value) else "" for value in values]
+        shape = f"#.{digits or self.digits}g"
+        return [format(value, shape).replace(".e", "e").rstrip(".") if value and math.isfinite(value) else "0" * (value == 0) for value in values]
+
+
+class Report(NamedTuple):
+    """What surrounds the columns."""
+
+    fluid: str | None = None
+    model: str | None = None
+    title: str = ""
+    footnotes: Sequence[str] = ()
+    keys: int = 1  # the leading columns that each part of a table repeats when it is too wide
+    vertical: bool = False  # a single row reads as a list
+
+
+def from_rows(headers: Sequence[Column], rows: Sequence[Sequence[object]]) -> list[Column]:
+    """Fill empty columns from rows. Each column's empty `values` say whether it holds text or numbers."""
+    return [
+        column._replace(
+            values=[str(row[k]) for row in rows] if isinstance(column.values, list) else np.array([row[k] for row in rows], float)
+        )
+        for k, column in enumerate(headers)
+    ]
+
+
+def text(name: str) -> Column:
+    return Column(name, [])
+
+
+def number(name: str, unit: str = "", digits: int = SHOWN_DIGITS, exact: bool = False, places: int = 0) -> Column:
+    return Column(name, np.empty(0), unit, exact=exact, digits=digits, places=places)
+
+
+def joined(blocks: Sequence[Sequence[Column]]) -> list[Column]:
+    def join(parts: Sequence[Column]) -> Column:
+        first, values = parts[0], [part.values for part in parts]
+        whole = [cell for part in values for cell in part] if isinstance(first.values, list) else np.concatenate(values)
+        return first._replace(values=whole, parsed=first.parsed and join([part.parsed or part for part in parts]))
+
+    return [join(parts) for parts in zip(*blocks, strict=True)]

@@ -1,0 +1,112 @@
+"""Where results go, and in which format."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import IO, NamedTuple
+
+from eosctl.errors import InputError
+from eosctl.files import replacing
+from eosctl.tables.columns import Column, Report, joined
+from eosctl.tables.terminal import Line, rendered, table_lines
+
+STREAMED = ("csv", "tsv", "json", "plain", "excel")
+MAX_COLLECTED = 100_000  # rows, for the formats that must see them all to align them
+_EXTENSIONS = {
+    **{".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".json": "json", ".txt": "table", ".xlsx": "xlsx"},
+    **{".md": "markdown", ".markdown": "markdown", ".tex": "latex"},
+}
+
+
+class Output(NamedTuple):
+    format: str
+    path: str | None = None
+    digits: int | None = None
+
+    @staticmethod
+    def choose(name: str | None, path: str | None, digits: int | None, default: str) -> Output:
+        path = None if path == "-" else path
+        extension = os.path.splitext((path or "").lower().removesuffix(".gz"))[1]
+        if extension == ".xlsx" and name in (None, "excel"):
+            name = "xlsx"
+        if extension and not name and extension not in _EXTENSIONS:
+            raise InputError(f"cannot tell a format from {extension!r}; give --format, or use {' '.join(_EXTENSIONS)}")
+        return Output(name or _EXTENSIONS.get(extension, default), path, digits)
+
+    @property
+    def width(self) -> int:
+        """Of the terminal; 80 for a file or a pipe, unless COLUMNS says otherwise."""
+        if os.environ.get("COLUMNS", "").isdigit():
+            return max(20, int(os.environ["COLUMNS"]))
+        return (os.get_terminal_size().columns or 80) if self._to_terminal else 80
+
+    @property
+    def _to_terminal(self) -> bool:
+        return not self.path and sys.stdout.isatty()
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        if not self.path:
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+            return
+        with ExitStack() as stack:
+            file: IO[bytes] = stack.enter_context(replacing(self.path))
+            if self.path.lower().endswith(".gz"):
+                import gzip
+
+                file = stack.enter_context(gzip.GzipFile("", "wb", 3, file, mtime=0))  # type: ignore[assignment]
+            yield file
+
+    def write_text(self, text: str) -> None:
+        with self.open() as file:
+            file.write(text.encode("utf-8", "replace"))
+
+    def write_lines(self, lines: Sequence[Line]) -> None:
+        color = self._to_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        self.write_text(rendered(lines, color and (os.name != "nt" or "WT_SESSION" in os.environ)))
+
+    def write(self, columns: Sequence[Column], report: Report) -> None:
+        self.write_blocks(columns, report, [self.prepare(columns)])
+
+    def prepare(self, columns: Sequence[Column]) -> bytes | Sequence[Column]:
+        """The part of writing a block that a worker process can do."""
+        if self.format not in STREAMED:
+            return columns
+        from eosctl.tables.streams import stream
+
+        return stream(self.format, self.digits).body(columns)
+
+    def write_blocks(self, heading: Sequence[Column], report: Report, blocks: Iterable[bytes | Sequence[Column]]) -> None:
+        if self.format in STREAMED:
+            from eosctl.tables.streams import stream
+
+            writer, between = stream(self.format, self.digits), b""
+            with self.open() as file:
+                file.write(writer.head(heading, report))
+                for block in blocks:
+                    if isinstance(block, bytes) and block:
+                        file.writelines([between, block])
+                        between = writer.between
+                file.write(writer.tail())
+            return
+        collected, count = [], 0
+        for block in blocks:
+            assert not isinstance(block, bytes)
+            collected.append(block)
+            if (count := count + len(block[0].values)) > MAX_COLLECTED:
+                raise InputError(f"the {self.format} format holds at most {MAX_COLLECTED:,} rows; use --format csv")
+        columns = joined(collected or [heading])
+        if self.format == "table":
+            self.write_lines(table_lines(columns, report, self.digits, self.width))
+            return
+        from eosctl.tables import documents
+
+        if self.format == "xlsx":
+            with self.open() as file:
+                file.write(documents.workbook(columns))
+        else:
+            self.write_text((documents.markdown if self.format == "markdown" else documents.latex)(columns, self.digits))

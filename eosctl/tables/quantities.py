@@ -1,0 +1,144 @@
+"""The one table of quantities. It drives parsing, headers and help."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from eosctl.tables.units import Dimension, Unit, parse_unit
+
+SYSTEMS = ("molar", "mass", "si", "hvac", "ip")
+
+# The powers of kg, m, s, K and mol, then the unit in each system.
+_KINDS: dict[str, tuple[Dimension, str]] = {
+    "number": ((0, 0, 0, 0, 0), ",,,,"),
+    "temperature": ((0, 0, 0, 1, 0), "K,K,K,°C,°F"),
+    "pressure": ((1, -1, -2, 0, 0), "MPa,MPa,Pa,bar,psia"),
+    "density": ((0, -3, 0, 0, 1), "mol/dm3,kg/m3,kg/m3,kg/m3,lb/ft3"),
+    "volume": ((0, 3, 0, 0, -1), "dm3/mol,m3/kg,m3/kg,m3/kg,ft3/lb"),
+    "energy": ((1, 2, -2, 0, -1), "J/mol,kJ/kg,J/kg,kJ/kg,Btu/lb"),
+    "entropy": ((1, 2, -2, -1, -1), "J/(mol K),kJ/(kg K),J/(kg K),kJ/(kg K),Btu/(lb °R)"),
+    "speed": ((0, 1, -1, 0, 0), "m/s,m/s,m/s,m/s,ft/s"),
+    "T/p": ((-1, 1, 2, 1, 0), "K/MPa,K/MPa,K/Pa,K/bar,°R/psi"),
+    "p/T": ((1, -1, -2, -1, 0), "MPa/K,MPa/K,Pa/K,bar/K,psi/°R"),
+    "1/p": ((-1, 1, 2, 0, 0), "1/MPa,1/MPa,1/Pa,1/bar,1/psi"),
+    "1/T": ((0, 0, 0, -1, 0), "1/K,1/K,1/K,1/K,1/°R"),
+    "B": ((0, 3, 0, 0, -1), "cm3/mol,m3/kg,m3/kg,m3/kg,ft3/lb"),
+    "C": ((0, 6, 0, 0, -2), "cm6/mol2,m6/kg2,m6/kg2,m6/kg2,ft6/lb2"),
+    "D": ((0, 9, 0, 0, -3), "cm9/mol3,m9/kg3,m9/kg3,m9/kg3,ft9/lb3"),
+    "B/T": ((0, 3, 0, -1, -1), "cm3/(mol K),m3/(kg K),m3/(kg K),m3/(kg K),ft3/(lb °R)"),
+    "B/p": ((-1, 4, 2, 0, -1), "cm3/(mol kPa),m3/(kg MPa),m3/(kg Pa),m3/(kg bar),ft3/(lb psi)"),
+    "time": ((0, 0, 1, 0, 0), "us,us,s,us,us"),
+    "length": ((0, 1, 0, 0, 0), "mm,mm,m,mm,in"),
+    "frequency": ((0, 0, -1, 0, 0), "MHz,MHz,Hz,MHz,MHz"),
+}
+
+
+class Quantity(NamedTuple):
+    name: str
+    kind: str  # a key of _KINDS, or "text"
+    description: str
+    aliases: str = ""
+
+    def unit(self, system: str) -> Unit:
+        return self.parse_unit(_KINDS.get(self.kind, _KINDS["number"])[1].split(",")[SYSTEMS.index(system)])
+
+    def parse_unit(self, label: str) -> Unit:
+        return parse_unit(label, _KINDS.get(self.kind, _KINDS["number"])[0])
+
+
+def _group(*rows: tuple[str, ...]) -> dict[str, Quantity]:
+    return {row[0]: Quantity(*row) for row in rows}
+
+
+STATE = _group(
+    ("T", "temperature", "temperature", "temp,Tsat,Ts,T90,Texp,saturation temperature,temperatur,theta"),
+    ("p", "pressure", "pressure", "pres,press,psat,ps,pv,pvap,pexp,vapor pressure,saturation pressure,druck"),
+    ("rho", "density", "density", "dens,rhoexp,molar density,mass density,dichte"),
+    ("v", "volume", "volume", "specific volume,molar volume,vm"),
+    ("h", "energy", "enthalpy", "specific enthalpy,molar enthalpy"),
+    ("s", "entropy", "entropy", "specific entropy,molar entropy"),
+    ("u", "energy", "internal energy", "int energy"),
+    ("q", "number", "vapour quality", "quality,vapor fraction"),
+    ("phase", "text", "phase"),
+    ("Z", "number", "compressibility factor", "comp factor"),
+    ("g", "energy", "Gibbs energy", "gibbs"),
+    ("a", "energy", "Helmholtz energy", "helmholtz"),
+    ("cv", "entropy", "isochoric heat capacity"),
+    ("cp", "entropy", "isobaric heat capacity"),
+    ("cp0", "entropy", "ideal-gas heat capacity", "cpo,cp°,cpig"),
+    ("cv_res", "entropy", "residual isochoric heat capacity", "cvr"),
+    ("gamma", "number", "heat capacity ratio", "cp/cv"),
+    ("w", "speed", "sound speed", "speed of sound,sound spd,sound velocity,sos,wexp"),
+    ("w_eos", "speed", "thermodynamic sound speed"),
+    ("jt", "T/p", "Joule-Thomson coefficient", "joule thomson"),
+    ("kappa_T", "1/p", "isothermal compressibility"),
+    ("kappa_s", "1/p", "isentropic compressibility", "adiabatic compressibility"),
+    ("alpha_p", "1/T", "isobaric expansivity", "expansivity"),
+    ("phi", "number", "fugacity coefficient"),
+    ("pip", "number", "phase identification parameter"),
+    ("gruneisen", "number", "Grüneisen parameter", "grüneisen"),
+    ("fundamental", "number", "fundamental derivative"),
+    ("status", "text", "status"),
+)
+_ONE_SIDED = [q for name, q in STATE.items() if name not in ("T", "p", "q", "phase", "status")]
+SIDES = {"liq": "saturated liquid", "vap": "saturated vapour"}
+SATURATION = _group(
+    *((f"{q.name}_{side}", q.kind, f"{q.description}, {word}") for q in _ONE_SIDED for side, word in SIDES.items()),
+    ("h_fg", "energy", "enthalpy of vaporisation", "enthalpy of vaporization,heat of vaporization,latent heat"),
+    ("dpdT", "p/T", "slope of the vapour pressure", "dp/dT"),
+    *((f"c_sat_{side}", "entropy", f"heat capacity along the curve, {word}") for side, word in SIDES.items()),
+)
+VIRIAL = _group(
+    ("B", "B", "second virial coefficient"),
+    ("C", "C", "third virial coefficient"),
+    ("D", "D", "fourth virial coefficient"),
+    ("dBdT", "B/T", "slope of B", "dB/dT"),
+    ("beta_a", "B", "second acoustic virial coefficient", "Ba"),
+    ("gamma_a", "B/p", "third acoustic virial coefficient"),
+)
+FIXED = _group(
+    ("T_critical", "temperature", "critical temperature"),
+    ("p_critical", "pressure", "critical pressure"),
+    ("rho_critical", "density", "critical density"),
+    ("acentric", "number", "acentric factor"),
+    ("h0", "energy", "ideal-gas enthalpy"),
+    ("s0", "entropy", "ideal-gas entropy"),
+)
+READINGS = _group(
+    ("tau", "time", "period or time of flight", "period,time of flight,tof"),
+    ("length", "length", "length"),
+    ("frequency", "frequency", "frequency"),
+)
+QUANTITIES = STATE | SATURATION | VIRIAL | FIXED | READINGS
+# Symbols that mean something else when their unit says so.
+BY_UNIT = {"u": "w", "c": "w", "a": "w", "d": "rho", "e": "u", "r": "rho"}
+
+_GREEK = {"ρ": "rho", "β": "beta", "γ": "gamma", "κ": "kappa", "α": "alpha", "φ": "phi", "τ": "tau", "θ": "theta"}
+
+
+def _key(name: str) -> str:
+    name = unicodedata.normalize("NFKC", name.replace("º", "°")).lower().replace("vapour", "vapor")
+    name = name.translate(str.maketrans(_GREEK | {"′": "'", "’": "'", '"': "''", "”": "''"}))
+    return re.sub(r"[\s._^{}$\\<>⟨⟩-]", "", name)
+
+
+_NAMES = {_key(name): q for q in QUANTITIES.values() for name in (q.description, *q.aliases.split(",")) if name}
+_NAMES |= {_key(name): q for name, q in QUANTITIES.items()}
+_SIDE_PATTERNS = {
+    "vap": r"(?:sat(?:urated)?)?vapor(?:phase)?(.+)|(.+?)(?:''|vapor|vap|(?<=rho)[vg])",
+    "liq": r"(?:sat(?:urated)?)?liquid(?:phase)?(.+)|(.+?)(?:'|liquid|liq|(?<=rho)[lf])",
+}
+
+
+def quantity_named(name: str) -> Quantity | None:
+    """By symbol or spelled out, in any letter case: `rho`, `Density`, `ρ`; and `rho'` or `liquid density`."""
+    if name in QUANTITIES:
+        return QUANTITIES[name]
+    if (key := _key(name)) in _NAMES:
+        return _NAMES[key]
+    for side, pattern in _SIDE_PATTERNS.items():
+        if (match := re.fullmatch(pattern, key)) and (base := _NAMES.get(match[1] or match[2])):
+            return QUANTITIES.get(f"{base.name}_{side}")
+    return None

@@ -1,0 +1,118 @@
+"""The formats that are written a block of rows at a time: CSV and its kin, bare values, and JSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+import orjson
+
+from eosctl.tables.columns import Column, Report
+from eosctl.tables.numbers import is_number
+
+_SEPARATORS = {"csv": ",", "excel": ",", "tsv": "\t", "plain": "\t"}
+
+
+def _number_rows(columns: Sequence[Column], digits: int | None, separator: str, undefined: str) -> list[str]:
+    """Each row's numbers, joined: the shortest text that gives the same double back, unless `digits` is set."""
+    if digits:
+        cells = [[cell or undefined for cell in column.cells(digits)] for column in columns]
+        return list(map(separator.join, zip(*cells, strict=True)))
+    values = np.column_stack([column.values for column in columns]) + 0.0
+    text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    if (values == np.rint(values)).any():
+        text = text.replace(".0,", ",").replace(".0]", "]")
+    if not np.isfinite(values).all():
+        text = text.replace("null", undefined)
+    return text[2:-2].replace(",", separator).split(f"]{separator}[")
+
+
+class Delimited:
+    between = b""
+
+    def __init__(self, name: str, digits: int | None) -> None:
+        self._name, self._separator, self._digits = name, _SEPARATORS[name], digits
+
+    def _text(self, cells: list[str]) -> list[str]:
+        if self._name == "excel":
+            # A leading apostrophe keeps a spreadsheet from running the cell as a formula.
+            cells = [f"'{cell}" if re.match(r"\s*[-=+@]|[\t\r]", cell) and not _is_signed_number(cell) else cell for cell in cells]
+        special = self._separator + '"\n\r' + ";\t" * (self._name == "excel")
+        whole = "".join(cells)
+        if not any(mark in whole for mark in special):
+            return cells
+        needs_quotes = re.compile(f"[{special}]").search
+        return ['"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell for cell in cells]
+
+    def head(self, columns: Sequence[Column], report: Report) -> bytes:
+        line = self._separator.join(self._text([column.header for column in columns])) + "\n"
+        return b"" if self._name == "plain" else line.encode("utf-8-sig" if self._name == "excel" else "utf-8", "replace")
+
+    def body(self, columns: Sequence[Column]) -> bytes:
+        if not len(columns[0].values):
+            return b""
+        parts = []
+        for is_text, run in groupby(columns, lambda column: isinstance(column.values, list)):
+            if is_text:
+                parts += [self._text(column.cells(None)) for column in run]
+            else:
+                parts.append(_number_rows(list(run), self._digits, self._separator, ""))
+        if len(columns) == 1 and self._name != "plain":  # an empty line would read as no row at all
+            parts = [[cell or '""' for cell in parts[0]]]
+        return ("\n".join(map(self._separator.join, zip(*parts, strict=True))) + "\n").encode("utf-8", "replace")
+
+    def tail(self) -> bytes:
+        return b""
+
+
+def _is_signed_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"\s*[-+][0-9.,eE+-]+\s*", cell)) and is_number(cell)
+
+
+def _quoted(text: str | None) -> str:
+    return orjson.dumps(text and text.encode("utf-8", "replace").decode()).decode()
+
+
+class Json:
+    between = b",\n"
+
+    def __init__(self, digits: int | None) -> None:
+        self._digits = digits
+
+    @staticmethod
+    def _keyed(columns: Sequence[Column]) -> dict[str, Column]:
+        """Results keep their names; a copied column that shares one gets a number."""
+        typed = [column.parsed or column for column in columns]
+        keys: dict[int, str] = {}
+        for k in sorted(range(len(typed)), key=lambda k: not (typed[k].description and not columns[k].parsed)):
+            key, count = typed[k].name, 1
+            while key in keys.values():
+                key = f"{typed[k].name}_{(count := count + 1)}"
+            keys[k] = key
+        return {keys[k]: column for k, column in enumerate(typed)}
+
+    def head(self, columns: Sequence[Column], report: Report) -> bytes:
+        units = ", ".join(f"{_quoted(key)}: {_quoted(column.unit)}" for key, column in self._keyed(columns).items() if column.unit)
+        return f'{{"fluid": {_quoted(report.fluid)}, "model": {_quoted(report.model)}, "units": {{{units}}}, "rows": [\n'.encode()
+
+    def body(self, columns: Sequence[Column]) -> bytes:
+        if not len(columns[0].values):
+            return b""
+        keyed = self._keyed(columns)
+        template = "{" + ", ".join(f"{_quoted(key).replace('%', '%%')}: %s" for key in keyed) + "}"
+        cells = [
+            [_quoted(cell or None) if column.description else _quoted(cell) for cell in column.values]
+            if isinstance(column.values, list)
+            else _number_rows([column], self._digits, ",", "null")
+            for column in keyed.values()
+        ]
+        return ",\n".join([template % row for row in zip(*cells, strict=True)]).encode()
+
+    def tail(self) -> bytes:
+        return b"\n]}\n"
+
+
+def stream(name: str, digits: int | None) -> Delimited | Json:
+    return Json(digits) if name == "json" else Delimited(name, digits)

@@ -24,7 +24,16 @@ from CoolProp import CoolProp as CP
 import eosctl
 
 FLUIDS = ("R1243zf", "R134a", "Water")
-OUTPUTS = {"T": "T", "p": "P", "rho": "Dmolar", "h": "Hmolar", "s": "Smolar", "cv": "Cvmolar", "cp": "Cpmolar", "w": "A"}
+OUTPUTS = {
+    "T": "T",
+    "p": "P",
+    "rho": "Dmolar",
+    "h": "Hmolar",
+    "s": "Smolar",
+    "cv": "Cvmolar",
+    "cp": "Cpmolar",
+    "w": "A",
+}
 KEYS = OUTPUTS | {"q": "Q"}
 PAIRS = (("T", "rho"), ("T", "p"), ("T", "q"), ("p", "q"), ("p", "h"), ("p", "s"), ("h", "s"))
 EOSCTL = [sys.executable, "-m", "eosctl"]
@@ -82,7 +91,10 @@ def peers(name, inputs):
 
 
 def flashes(args):
-    print("| fluid | pair | eosctl, µs | CoolProp, µs | ratio | evaluations | largest difference |\n|---|---|--:|--:|--:|--:|--:|")
+    print(
+        "| fluid | pair | eosctl, µs | CoolProp,"
+        " µs | ratio | evaluations | largest difference |\n|---|---|--:|--:|--:|--:|--:|"
+    )
     agree = True
     for name in FLUIDS:
         fluid = eosctl.load(name)
@@ -129,7 +141,9 @@ def process(command):
 
 
 def startup(args):
-    commands = {'python -c "import numpy, click, rich.table"': [sys.executable, "-c", "import numpy, click, rich.table"]}
+    commands = {
+        'python -c "import numpy, click, rich.table"': [sys.executable, "-c", "import numpy, click, rich.table"]
+    }
     for name, h in zip(FLUIDS, (42000, 45000, 54000), strict=True):
         for words in (f"state {name} T=300 p=1", f"state {name} p=1 h={h}", f"sat {name} T=300"):
             commands[f"eosctl {words}"] = [*EOSCTL, *words.split()]
@@ -155,7 +169,10 @@ def write_points(path, name, rows):
 def batch(args):
     import polars
 
-    print(f"| {args.rows:,} rows, CSV to CSV | eosctl, s | polars + CoolProp, s | ratio | `--jobs 2`, s |\n|---|--:|--:|--:|--:|")
+    print(
+        f"| {args.rows:,} rows, CSV to CSV | eosctl, s | polars + CoolProp, s | ratio | `--jobs 2`,"
+        " s |\n|---|--:|--:|--:|--:|"
+    )
     agree = True
     with tempfile.TemporaryDirectory() as folder:
         points, ours, jobs, theirs = (Path(folder, f"{name}.csv") for name in ("points", "ours", "jobs", "theirs"))
@@ -184,7 +201,9 @@ def memory(args):
                 command = [sys.executable, "-c", measure, *EOSCTL, "batch", "R1243zf", "--props", "rho,h,s,cp,w"]
                 with subprocess.Popen(["cat", path if source == "pipe" else os.devnull], stdout=subprocess.PIPE) as cat:
                     command += [path] * (source == "file")
-                    seconds, peak = best(lambda command=command, cat=cat: subprocess.check_output(command, stdin=cat.stdout), 1)
+                    seconds, peak = best(
+                        lambda command=command, cat=cat: subprocess.check_output(command, stdin=cat.stdout), 1
+                    )
                 print(f"| {rows:,} | {source} | {int(peak) / 1024:.0f} | {seconds:.1f} |", flush=True)
     return True
 
@@ -196,7 +215,10 @@ def main():
     parser.add_argument("--points", type=int, default=200_000)
     parser.add_argument("--rows", type=int, default=1_000_000)
     args = parser.parse_args()
-    print(f"Python {platform.python_version()}, numpy {np.__version__}, CoolProp {CoolProp.__version__}, {platform.machine()}\n")
+    print(
+        f"Python {platform.python_version()}, numpy {np.__version__}, CoolProp {CoolProp.__version__},"
+        f" {platform.machine()}\n"
+    )
     agree = True
     for name in args.parts or parts:
         agree &= parts[name](args)

@@ -80,14 +80,18 @@ def round_trip(model, count, seed=0, show=False):
 
         def matches(state, i=slice(None), T_error=T_error, v_error=v_error):
             with np.errstate(all="ignore"):
-                return (np.abs(state.T / truth.T[i] - 1) <= T_error[i]) & (np.abs(state.rho / truth.rho[i] - 1) <= v_error[i])
+                return (np.abs(state.T / truth.T[i] - 1) <= T_error[i]) & (
+                    np.abs(state.rho / truth.rho[i] - 1) <= v_error[i]
+                )
 
         found = fluid.state(**inputs)
         outcome = np.where(matches(found), 0, np.where(found.status == "ok", 5, 4))
         if pair == ("h", "s"):
             # Beside the cold saturated liquid, h and s fix the state only to the square root of their rounding.
             again = fluid.state(T=found.T, rho=found.rho)
-            same = (np.abs(again.h - truth.h) < 1e-10 * fluid.R * truth.T) & (np.abs(again.s - truth.s) < 1e-10 * fluid.R)
+            same = (np.abs(again.h - truth.h) < 1e-10 * fluid.R * truth.T) & (
+                np.abs(again.s - truth.s) < 1e-10 * fluid.R
+            )
             outcome[(outcome == 5) & same & (np.abs(found.T / truth.T - 1) < 1e-5)] = 3
         several = (found.status == "ambiguous").nonzero()[0]
         for solution in (1, 2, 3, 4):
@@ -102,8 +106,10 @@ def round_trip(model, count, seed=0, show=False):
         tally.update((pair, OUTCOMES[k]) for k in outcome[applies])
         for k in (applies & (outcome > 3)).nonzero()[0][: 2 * show]:
             print(
-                f"  {model.label} {pair}: T={truth.T[k].item()!r}, rho={truth.rho[k].item()!r} (p={truth.p[k]:.6g}, q={truth.q[k]:.3g})"
-                f" gave {found.status[k]}, off by {found.T[k] / truth.T[k] - 1:.1e}, {found.rho[k] / truth.rho[k] - 1:.1e}"
+                f"  {model.label} {pair}: T={truth.T[k].item()!r},"
+                f" rho={truth.rho[k].item()!r} (p={truth.p[k]:.6g}, q={truth.q[k]:.3g})"
+                f" gave {found.status[k]}, off by {found.T[k] / truth.T[k] - 1:.1e},"
+                f" {found.rho[k] / truth.rho[k] - 1:.1e}"
             )
     return tally
 
@@ -121,16 +127,24 @@ def main():
     labels = args.fluids or [f"{row[2]}:{name}" for row in shipped_names() for name in row[1].split(",")]
     total, several = Counter(), {pair: [] for pair in PAIRS}
     with ProcessPoolExecutor() as pool:
-        for label, tally in zip(labels, pool.map(partial(_one, count=args.states, seed=args.seed), labels), strict=True):
+        for label, tally in zip(
+            labels, pool.map(partial(_one, count=args.states, seed=args.seed), labels), strict=True
+        ):
             total += tally
             for pair in PAIRS:
                 several[pair] += [label] * bool(tally[pair, OUTCOMES[1]])
-    print(f"{len(labels)} models, {args.states} states each\n\n| pair | {' | '.join(OUTCOMES)} |\n|---|{'--:|' * len(OUTCOMES)}")
+    print(
+        f"{len(labels)} models,"
+        f" {args.states} states each\n\n| pair | {' | '.join(OUTCOMES)} |\n|---|{'--:|' * len(OUTCOMES)}"
+    )
     for pair in PAIRS:
         print(f"| {','.join(pair)} | " + " | ".join(f"{total[pair, outcome]:,}" for outcome in OUTCOMES) + " |")
     for pair, names in several.items():
         if names:
-            print(f"several solutions for {','.join(pair)}: {', '.join(names) if len(names) < 12 else f'{len(names)} models'}")
+            print(
+                f"several solutions for {','.join(pair)}:"
+                f" {', '.join(names) if len(names) < 12 else f'{len(names)} models'}"
+            )
     return any(total[pair, outcome] for pair in PAIRS for outcome in OUTCOMES[4:])
 
 

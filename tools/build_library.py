@@ -34,14 +34,18 @@ SOURCE = f"CoolProp {CoolProp.__version__}"
 def plain(latex):
     for command, accent in (('"', "\u0308"), ("'", "\u0301")):
         latex = re.sub(rf"\\{command}\{{?(\w)", rf"\1{accent}", latex)
-    latex = re.sub(r"\\ss\b ?", "ß", latex).replace("\\rho", "ρ").replace("\\:", " ").replace("--", "-").replace("~", " ")
+    latex = (
+        re.sub(r"\\ss\b ?", "ß", latex).replace("\\rho", "ρ").replace("\\:", " ").replace("--", "-").replace("~", " ")
+    )
     return unicodedata.normalize("NFC", " ".join(re.sub(r"[{}$\\_^]", "", latex).split()))
 
 
 def reference(key):
     """The citation, the DOI and the model name for a BibTeX key."""
     body = re.search(rf"@\w+\{{{re.escape(key)},(.*?)(?=\n@|\Z)", BIBLIOGRAPHY, re.DOTALL)[1]
-    fields = {name.lower(): plain(value) for name, value in re.findall(r"^\s*(\w+)\s*=\s*(.*?),?\s*$", body, re.MULTILINE)}
+    fields = {
+        name.lower(): plain(value) for name, value in re.findall(r"^\s*(\w+)\s*=\s*(.*?),?\s*$", body, re.MULTILINE)
+    }
     fields |= EXTRAS["references"].get(key, {})
     authors = [" ".join(reversed(name.split(", "))) for name in fields["author"].split(" and ")]
     where = next((fields[k] for k in ("journal", "booktitle", "publisher", "school", "institution") if k in fields), "")
@@ -101,7 +105,9 @@ def convert(data, equation=0, source=SOURCE):
     aliases = [a for a in aliases if normalise(a) not in seen and not seen.add(normalise(a))]
     computed = check_table(Model(document, name, changed(spec, {})), data | {"EOS": [eos]})
     spec["checks"] = [*extra.get("checks", []), computed]
-    header = {key: document[key] for key in ("format", "name", "formula", "cas")} | ({"aliases": aliases} if aliases else {})
+    header = {key: document[key] for key in ("format", "name", "formula", "cas")} | (
+        {"aliases": aliases} if aliases else {}
+    )
     return header | {"models": {name: spec}}
 
 

@@ -59,12 +59,25 @@ class Audit:
         T, rho = stated.get("T_critical", equation.T_r), stated.get("rho_critical", equation.rho_r / MOL_DM3) * MOL_DM3
         if self.surface.defect:
             at = homogeneous(equation, np.array([float(T)]), np.array([float(rho)]))
-            seen = f"at {self._place(T, rho)} it gives p = {show('p', at.p[0])} and (dp/drho)/RT = {at.stiffness[0]:.4g}"
+            seen = (
+                f"at {self._place(T, rho)} it gives p = {show('p', at.p[0])} and (dp/drho)/RT = {at.stiffness[0]:.4g}"
+            )
             yield Finding("critical point", FAIL, f"{self.surface.defect}: {seen}", at.stiffness[0], T, rho)
             return
         own = self.surface.critical
-        yield Finding("critical point", PASS, f"dp/drho and d2p/drho2 vanish at {self._place(own.T, own.rho)}, {show('p', own.p)}", 0.0, own.T, own.rho)
-        for name, value, unit, warning, failure in (("T", own.T, 1, 0.01, 1), ("p", own.p, MPA, 0.1, 5), ("rho", own.rho, MOL_DM3, 1, 15)):
+        yield Finding(
+            "critical point",
+            PASS,
+            f"dp/drho and d2p/drho2 vanish at {self._place(own.T, own.rho)}, {show('p', own.p)}",
+            0.0,
+            own.T,
+            own.rho,
+        )
+        for name, value, unit, warning, failure in (
+            ("T", own.T, 1, 0.01, 1),
+            ("p", own.p, MPA, 0.1, 5),
+            ("rho", own.rho, MOL_DM3, 1, 15),
+        ):
             if printed := stated.get(f"{name}_critical", 0) * unit:
                 off = 100 * (value / printed - 1)
                 text = f"the equation's differs by {off:.2g} % from the stated {show(name, printed)}"
@@ -73,11 +86,20 @@ class Audit:
     def _critical_isotherm(self) -> Iterator[Finding]:
         own = self.surface.critical
         rho = own.rho * np.concatenate([np.linspace(0.02, 0.98, 97), np.linspace(1.02, 2.2, 119)])
-        A01, A02, A03 = self.equation.residual(0 * rho + self.equation.T_r / own.T, rho / self.equation.rho_r, ((0, 1), (0, 2), (0, 3)))
+        A01, A02, A03 = self.equation.residual(
+            0 * rho + self.equation.T_r / own.T, rho / self.equation.rho_r, ((0, 1), (0, 2), (0, 3))
+        )
         bend = (2 * A01 + 4 * A02 + A03) * np.sign(rho - own.rho)
         k = int(np.nan_to_num(bend).argmin())
         if bend[k] < -1e-9:
-            yield Finding("critical isotherm", WARNING, f"it bends the wrong way at {self.show('rho', rho[k])}", bend[k], own.T, rho[k])
+            yield Finding(
+                "critical isotherm",
+                WARNING,
+                f"it bends the wrong way at {self.show('rho', rho[k])}",
+                bend[k],
+                own.T,
+                rho[k],
+            )
         else:
             yield Finding("critical isotherm", PASS, "it is concave below the critical density and convex above")
 
@@ -89,7 +111,10 @@ class Audit:
         if self.surface.defect:  # with no dome to keep out of, only the hot isotherms can be judged
             start = np.where(T > 1.02 * self.equation.T_r, 0.0, np.nan)[:, None]
         sides = thin, start + (densest - start) * share**1.5
-        vapors, others = (Phase(*(a.reshape(rho.shape) for a in homogeneous(self.equation, T.repeat(rho.shape[1]), rho.ravel()))) for rho in sides)
+        vapors, others = (
+            Phase(*(a.reshape(rho.shape) for a in homogeneous(self.equation, T.repeat(rho.shape[1]), rho.ravel())))
+            for rho in sides
+        )
         return vapors, others
 
     def _stability(self) -> Iterator[Finding]:
@@ -105,22 +130,40 @@ class Audit:
         for region, T, p_top, verdict in regions:
             sides = self._isotherms(T, 1.5 * self.equation.rho_r if self.model.vapor_of else 12 * self.equation.rho_r)
             # An isotherm is followed until it first passes the highest pressure, or turns over.
-            reached = [(np.cumsum(~(at.p <= p_top[:, None]), axis=1) == 0) & (np.cumsum(at.stiffness < -FLAT, axis=1) <= 1) for at in sides]
-            at = Phase(*(np.concatenate([a[keep] for a, keep in zip(column, reached, strict=True)]) for column in zip(*sides, strict=True)))
+            reached = [
+                (np.cumsum(~(at.p <= p_top[:, None]), axis=1) == 0) & (np.cumsum(at.stiffness < -FLAT, axis=1) <= 1)
+                for at in sides
+            ]
+            at = Phase(
+                *(
+                    np.concatenate([a[keep] for a, keep in zip(column, reached, strict=True)])
+                    for column in zip(*sides, strict=True)
+                )
+            )
             span = f"up to {self.show('T', T.max())} and {self.show('p', p_top.max())}"
-            tests = {"dp/drho > 0": ("(dp/drho)/RT", at.stiffness + FLAT), "cv > 0": ("cv/R", at.cv / self.equation.R), "isotherms apart": ("(dp/dT)/(R rho)", at.thermal)}
+            tests = {
+                "dp/drho > 0": ("(dp/drho)/RT", at.stiffness + FLAT),
+                "cv > 0": ("cv/R", at.cv / self.equation.R),
+                "isotherms apart": ("(dp/dT)/(R rho)", at.thermal),
+            }
             for check, (name, values) in tests.items():
                 if not values.size:
                     continue
                 k, bad = int(values.argmin()), values <= 0
                 numbers = values[k], at.T[k], at.rho[k]
                 if not bad.any():
-                    yield Finding(f"{check}, {region}", PASS, f"holds {span}; the least {name} is {values[k]:.3g}", *numbers)
+                    yield Finding(
+                        f"{check}, {region}", PASS, f"holds {span}; the least {name} is {values[k]:.3g}", *numbers
+                    )
                     continue
                 text = f"{name} = {values[k]:.3g} at {self._place(at.T[k], at.rho[k])}, {self.show('p', at.p[k])}"
                 # Water's isotherms really cross: it has a density maximum, close to its triple point.
                 anomaly = check == "isotherms apart" and at.T[bad].max() < 1.06 * limits.T_min and bad[reached[0].sum()]
-                text = f"isotherms cross{' (a density maximum)' * bool(anomaly)}: {text}" if check == "isotherms apart" else text
+                text = (
+                    f"isotherms cross{' (a density maximum)' * bool(anomaly)}: {text}"
+                    if check == "isotherms apart"
+                    else text
+                )
                 yield Finding(f"{check}, {region}", WARNING if anomaly else verdict, text, *numbers)
 
     def _saturation(self) -> Iterator[Finding]:
@@ -129,33 +172,58 @@ class Audit:
         p = self.surface.saturation(T, (P,))[0]
         if not (rising := np.diff(p) > 0).all():
             worst = T[:-1][~rising].max()
-            yield Finding("saturation curve", FAIL, f"it is lost, or its pressure does not rise, at {show('T', worst)}", T=worst)
+            yield Finding(
+                "saturation curve", FAIL, f"it is lost, or its pressure does not rise, at {show('T', worst)}", T=worst
+            )
             return
-        yield Finding("saturation curve", PASS, f"it rises from {show('p', p[0])} at {show('T', T[0])} to the critical point")
+        yield Finding(
+            "saturation curve", PASS, f"it rises from {show('p', p[0])} at {show('T', T[0])} to the critical point"
+        )
         stated = self.model.spec.get("stated", {})
         if "p_triple" in stated:
             at, printed = stated.get("T_triple", limits.T_min), stated["p_triple"] * MPA
             off = 100 * (self.surface.saturation(np.array([float(at)]), (P,))[0, 0] / printed - 1)
-            yield Finding("stated triple p", _graded(abs(off), 0.5, 10), f"the equation's differs by {off:.2g} % from the stated {show('p', printed)}", off, at)
+            yield Finding(
+                "stated triple p",
+                _graded(abs(off), 0.5, 10),
+                f"the equation's differs by {off:.2g} % from the stated {show('p', printed)}",
+                off,
+                at,
+            )
 
     def _virials(self) -> Iterator[Finding]:
         """B and C rise from minus infinity through zero to one maximum, then fall off (Thol et al., 2016)."""
         T_r, limits = self.equation.T_r, self.limits
-        T = np.linspace(limits.T_min, limits.T_max, 200) if self.model.vapor_of else np.geomspace(min(0.3 * T_r, limits.T_min), 200 * T_r, 600)
+        T = (
+            np.linspace(limits.T_min, limits.T_max, 200)
+            if self.model.vapor_of
+            else np.geomspace(min(0.3 * T_r, limits.T_min), 200 * T_r, 600)
+        )
         values = virials(self.equation, T)
         B, cold = values["B"], (T >= limits.T_min) & (T <= min(T_r, limits.T_max))
         if (wrong := cold & ~((B < 0) & (values["dBdT"] > 0))).any():
-            k = wrong.argmax()
-            yield Finding("B", FAIL, f"B = {self.show('B', B[k])} at {self.show('T', T[k])}; below Tc it must be negative and rising", B[k] * self.equation.rho_r, T[k])
+            k = int(wrong.argmax())
+            yield Finding(
+                "B",
+                FAIL,
+                f"B = {self.show('B', B[k])} at {self.show('T', T[k])}; below Tc it must be negative and rising",
+                B[k] * self.equation.rho_r,
+                T[k],
+            )
         elif self.model.vapor_of:
             yield Finding("B", PASS, "it is negative and rising over the range")
         for name in [] if self.model.vapor_of else ["C"] if wrong.any() else ["B", "C"]:
             x = values[name]
             turns = (np.diff(np.sign(np.diff(x))) != 0).nonzero()[0] + 1
-            k = turns[0] if turns.size else -1
+            k = int(turns[0]) if turns.size else -1
             numbers = x[k] * self.equation.rho_r ** (1 + (name == "C")), T[k]
             if turns.size == 1 and x[0] < 0 < x[k]:
-                yield Finding(name, PASS, f"it rises through zero to one maximum, {self.show(name, x[k])} at {self.show('T', T[k])}", *numbers)
+                yield Finding(
+                    name,
+                    PASS,
+                    f"it rises through zero to one maximum, {self.show(name, x[k])} at {self.show('T', T[k])}",
+                    *numbers,
+                )
             else:
                 where = ", ".join(self.show("T", at) for at in T[turns[:4]])
                 shape = f"it turns at {where}" if turns.size else f"it has no maximum up to {self.show('T', T[-1])}"
@@ -202,8 +270,20 @@ class Audit:
         try:
             off, found = gives(self.model)
         except InputError:
-            mended = f"; with its corrections it gives {gives(self.corrected)[1]}" if self.corrected and self.corrected.surface.dome else ""
-            yield Finding("reference state", FAIL, f"{target} is missed: the equation has no saturated liquid there{mended}", T=T)
+            mended = (
+                f"; with its corrections it gives {gives(self.corrected)[1]}"
+                if self.corrected and self.corrected.surface.dome
+                else ""
+            )
+            yield Finding(
+                "reference state", FAIL, f"{target} is missed: the equation has no saturated liquid there{mended}", T=T
+            )
             return
         met = self.model.reference_met() == name
-        yield Finding("reference state", PASS if met else WARNING, f"{target} is {'met' if met else 'missed'}: it gives {found}", off, T)
+        yield Finding(
+            "reference state",
+            PASS if met else WARNING,
+            f"{target} is {'met' if met else 'missed'}: it gives {found}",
+            off,
+            T,
+        )

@@ -68,7 +68,9 @@ def near_critical(model: Model, data: DataSet) -> np.ndarray:
 def as_pressures(data: DataSet) -> DataSet:
     """p,rho,T data with the pressure as the measured value."""
     T, p = data.points.given["T"], data.points.given["p"]
-    return data._replace(property="p", points=Points("p", {"T": T, "rho": data.points.values}, p), uncertainty=p * np.nan)
+    return data._replace(
+        property="p", points=Points("p", {"T": T, "rho": data.points.values}, p), uncertainty=p * np.nan
+    )
 
 
 def as_temperatures(data: DataSet) -> DataSet:
@@ -91,7 +93,9 @@ class Statistics(NamedTuple):
             return Statistics(0, *[np.nan] * 5)
         with np.errstate(all="ignore"):
             spread = x.std(ddof=1) if x.size > 1 else np.nan
-            return Statistics(x.size, *map(float, (np.abs(x).mean(), x.mean(), spread, np.sqrt((x * x).mean()), np.abs(x).max())))
+            return Statistics(
+                x.size, *map(float, (np.abs(x).mean(), x.mean(), spread, np.sqrt((x * x).mean()), np.abs(x).max()))
+            )
 
 
 class Summary(NamedTuple):
@@ -112,8 +116,15 @@ def summarise(comparisons: Sequence[Comparison], by: Sequence[str], absolute: bo
         for model in dict.fromkeys(c.model for c in comparisons):
             if not (own := [c for c in comparisons if c.data.property == name and c.model is model]):
                 continue
-            values = np.hstack([[c.deviations(absolute), c.T, c.p, c.codes] for c in own])
-            pooled.append((model, values, np.array([group for c in own for group in c.groups(by)], object), own[0].data.points.name))
+            values = np.hstack([np.array([c.deviations(absolute), c.T, c.p, c.codes]) for c in own])
+            pooled.append(
+                (
+                    model,
+                    values,
+                    np.array([group for c in own for group in c.groups(by)], object),
+                    own[0].data.points.name,
+                )
+            )
         groups = list(dict.fromkeys(group for *_, labels, _ in pooled for group in labels))
         for group in [*groups, *[None] * (len(groups) > 1)]:
             for model, values, labels, quantity in pooled:

@@ -19,7 +19,23 @@ from eosctl.errors import InputError
 from eosctl.library.model import Model, build_equation
 from eosctl.library.schema import Printed, Table, changed, validate_model
 
-_LINEAR = ("p", "h", "s", "u", "cv", "h0", "s0", "cp0", "B", "C", "D", "beta_a", "T_critical", "p_critical", "rho_critical")
+_LINEAR = (
+    "p",
+    "h",
+    "s",
+    "u",
+    "cv",
+    "h0",
+    "s0",
+    "cp0",
+    "B",
+    "C",
+    "D",
+    "beta_a",
+    "T_critical",
+    "p_critical",
+    "rho_critical",
+)
 _FINALISTS = 40
 _SCREENED_POINTS = 60  # of each set of measurements
 
@@ -51,7 +67,9 @@ class _Screen:
         if not (keep := explicit if sum(sets[k].values.size for k in explicit) >= 8 else usable):
             raise InputError("--diagnose needs values at T and rho, at T and p, or on the saturation curve by T")
         self._spec, self._probe = model.spec, Probe(model, [sets[k] for k in keep])
-        self._values, self._scales = (np.concatenate(parts) for parts in ([sets[k].values for k in keep], [scales[k] for k in keep]))
+        self._values, self._scales = (
+            np.concatenate(parts) for parts in ([sets[k].values for k in keep], [scales[k] for k in keep])
+        )
         direct = [sets[k].name in _LINEAR and ("p" not in sets[k].given or sets[k].kind == "ideal") for k in keep]
         self.linear = np.repeat(direct, [sets[k].values.size for k in keep])
         self.seen: dict[Repair, Array] = {}
@@ -70,7 +88,7 @@ class _Screen:
         return float(np.log1p(np.nan_to_num(self.misfits(repair), nan=1e30).clip(-1e30, 1e30) ** 2).sum())
 
     def explore(self, key: str, text: str) -> dict[Repair, Array]:
-        """Try a parameter's large slips, and home in on its small ones. Gives the misfits of each, found or foreseen."""
+        """Try a parameter's large slips, and home in on its small ones. Gives their misfits, found or foreseen."""
         repairs, value = repairs_of(key, text), float(text)
         steps = np.array([float(repair.values[0][1]) for repair in repairs]) - value
         small = np.abs(steps) < 0.05 * abs(value)
@@ -81,7 +99,9 @@ class _Screen:
         for at in dict.fromkeys([min(tried, key=self.cost), Repair((), "", 0.0)]):
             for _ in range(3):
                 nudge = 1e-6 * abs(value + tried[at]) or 1e-6
-                slope = (self.misfits(Repair(((key, repr(float(value + tried[at] + nudge))),), "", 0.0)) - self.misfits(at)) / nudge
+                slope = (
+                    self.misfits(Repair(((key, repr(float(value + tried[at] + nudge))),), "", 0.0)) - self.misfits(at)
+                ) / nudge
                 lines = self.misfits(at) + (steps - tried[at])[:, None] * slope
                 if not at.values:
                     foreseen = dict(zip(repairs, lines, strict=True))
@@ -96,12 +116,14 @@ class _Screen:
         return sorted(repairs, key=lambda repair: self.cost(repair) + repair.rarity)[:_FINALISTS]
 
     def pairs(self, singles: dict[Repair, Array]) -> list[Repair]:
-        """Two slips add up in the properties that are linear in the Helmholtz energy: match each with its complement."""
+        """Two slips add up in properties that are linear in the Helmholtz energy: match each with its complement."""
         from scipy.spatial import KDTree
 
         columns = np.isfinite(self.start) & (self.linear if self.linear.sum() >= 3 else True)
         effects = {repair: (misfits - self.start)[columns] for repair, misfits in singles.items()}
-        repairs = [repair for repair, effect in effects.items() if columns.any() and 1e-3 < np.abs(effect).max() < 1e100]
+        repairs = [
+            repair for repair, effect in effects.items() if columns.any() and 1e-3 < np.abs(effect).max() < 1e100
+        ]
         if len(repairs) < 3:
             return []
         table = np.array([effects[repair] for repair in repairs])
@@ -131,7 +153,7 @@ def _search(
             candidates.append(judge(model.replaced(spec), repair))
         return sorted(candidates, key=lambda candidate: candidate.score)
 
-    values, singles = parameters(model.spec), {}
+    values, singles = parameters(model.spec), dict[Repair, Array]()
     for done, (key, text) in enumerate(values.items()):
         advance(done / len(values), "searching for a misprint")
         singles |= screen.explore(key, text)
@@ -142,30 +164,48 @@ def _search(
     return sorted(candidates, key=lambda candidate: candidate.score)
 
 
-def diagnose_checks(model: Model, checks: Sequence[Check], advance: Callable[[float, str], None] = lambda *_: None) -> Diagnosis:
+def diagnose_checks(
+    model: Model, checks: Sequence[Check], advance: Callable[[float, str], None] = lambda *_: None
+) -> Diagnosis:
     def judge(trial: Model, repair: Repair) -> Candidate:
         outcomes = verify(trial, checks)
         missed = sum(int((~outcome.passed).sum()) for outcome in outcomes)
         errors = np.concatenate([outcome.computed - outcome.check.points.values for outcome in outcomes])
-        errors, half, tolerance = np.nan_to_num(errors, nan=1e30), *np.hstack([[c.half_digit, c.tolerance] for c in checks])
+        errors, half, tolerance = (
+            np.nan_to_num(errors, nan=1e30),
+            *np.hstack([[c.half_digit, c.tolerance] for c in checks]),
+        )
         # Rounding spreads a right value evenly over its last digit, with a variance of a third.
         surprise = 1.5 * np.log1p((errors / half) ** 2).sum()
-        return Candidate(repair, missed, float(np.sqrt(np.mean((errors / tolerance) ** 2))), 1e4 * bool(missed) + surprise + repair.rarity)
+        return Candidate(
+            repair,
+            missed,
+            float(np.sqrt(np.mean((errors / tolerance) ** 2))),
+            1e4 * bool(missed) + surprise + repair.rarity,
+        )
 
     with np.errstate(all="ignore"):
         screen = _Screen(model, [check.points for check in checks], [check.half_digit for check in checks])
         candidates = _search(model, screen, judge, lambda best: not best.missed, advance)
-        return Diagnosis(judge(model, Repair((), "", 0.0)), candidates, sum(not candidate.missed for candidate in candidates))
+        return Diagnosis(
+            judge(model, Repair((), "", 0.0)), candidates, sum(not candidate.missed for candidate in candidates)
+        )
 
 
-def diagnose_measurements(model: Model, sets: Sequence[Points], advance: Callable[[float, str], None] = lambda *_: None) -> Diagnosis:
+def diagnose_measurements(
+    model: Model, sets: Sequence[Points], advance: Callable[[float, str], None] = lambda *_: None
+) -> Diagnosis:
     """A repair fits if it cuts the AAD to a third or less. A second slip must earn the same factor again."""
 
     def judge(trial: Model, repair: Repair) -> Candidate:
-        deviations = np.abs(np.concatenate([100 * (1 - compute(trial, points).values / points.values) for points in sets]))
+        deviations = np.abs(
+            np.concatenate([100 * (1 - compute(trial, points).values / points.values) for points in sets])
+        )
         lost = ~np.isfinite(deviations)
         average = float(np.where(lost, 100, deviations).mean())
-        return Candidate(repair, int(lost.sum()), average, float(np.log(average + 1e-12) + np.log(3) * repair.slip.count(";")))
+        return Candidate(
+            repair, int(lost.sum()), average, float(np.log(average + 1e-12) + np.log(3) * repair.slip.count(";"))
+        )
 
     sample, scales = [], []
     with np.errstate(all="ignore"):
@@ -175,10 +215,15 @@ def diagnose_measurements(model: Model, sets: Sequence[Points], advance: Callabl
             if points.name == "rho" and "p" in points.given:
                 # As a pressure at the measured density it needs no iteration, and is linear in the equation.
                 T, rho, equation = points.given["T"], points.values, model.equation
-                points, scale = Points("p", {"T": T, "rho": rho}, points.given["p"]), rho * equation.R * T * (1 + (rho / equation.rho_r) ** 3)
+                points, scale = (
+                    Points("p", {"T": T, "rho": rho}, points.given["p"]),
+                    rho * equation.R * T * (1 + (rho / equation.rho_r) ** 3),
+                )
             sample.append(points)
             scales.append(1e-4 * scale)
         before = judge(model, Repair((), "", 0.0))
         candidates = _search(model, _Screen(model, sample, scales), judge, lambda best: False, advance)
     fits = bool(candidates) and candidates[0].score < before.score - np.log(3)
-    return Diagnosis(before, candidates, fits * sum(candidate.score < candidates[0].score + np.log(1.3) for candidate in candidates))
+    return Diagnosis(
+        before, candidates, fits * sum(candidate.score < candidates[0].score + np.log(1.3) for candidate in candidates)
+    )

@@ -38,7 +38,16 @@ class DataSet(NamedTuple):
             return [cell for cell, flag in zip(cells, keep, strict=True) if flag]
 
         labels = {name: kept(cells) for name, cells in self.labels.items()}
-        return DataSet(self.file, self.path, self.property, self.points.subset(keep), self.lines[keep], kept(self.problems), self.uncertainty[keep], labels)
+        return DataSet(
+            self.file,
+            self.path,
+            self.property,
+            self.points.subset(keep),
+            self.lines[keep],
+            kept(self.problems),
+            self.uncertainty[keep],
+            labels,
+        )
 
     def usable(self) -> DataSet:
         """The points that have all their numbers, and a relative deviation."""
@@ -89,17 +98,22 @@ class Measurements:
         with np.errstate(all="ignore"):
             return 1 / values if as_volume else values
 
-    def complete(self, basis: Basis, *names: str) -> list[Array]:
-        """Columns that must have a number in every row."""
+    def positive(self, basis: Basis, *names: str) -> list[Array]:
+        """Columns that must have a value above zero in every row."""
         columns = [self.column(basis, name) for name in names]
         for name, values in zip(names, columns, strict=True):
-            for row in np.isnan(values).nonzero()[0].tolist():
-                raise InputError(self._problem(name, row))
+            for row in (~(values > 0)).nonzero()[0].tolist():
+                where = f"{self.table.name}, line {self.rows.lines[row]}"
+                raise InputError(
+                    self._problem(name, row) if np.isnan(values[row]) else f"{where}: {name} must be above zero"
+                )
         return columns
 
     def _problem(self, name: str, row: int) -> str:
         hint = "; --fill-down repeats one that is printed only once" * (name == "T" and not self._fill_down)
-        return self.problems[name].get(row) or f"{self.table.name}, line {self.rows.lines[row]}: no value for {name}{hint}"
+        return (
+            self.problems[name].get(row) or f"{self.table.name}, line {self.rows.lines[row]}: no value for {name}{hint}"
+        )
 
     def uncertainty(self, basis: Basis, name: str, values: Array) -> Array:
         """Relative to the values; NaN where the file gives none."""
@@ -116,7 +130,9 @@ class Measurements:
 
     def labels(self, name: str) -> list[str]:
         found = [k for k, header in enumerate(self.table.headers) if header.text.strip().lower() == name.lower()]
-        found += [k for k, header in enumerate(self.table.headers) if header.name and header.name == parse_header(name).name]
+        found += [
+            k for k, header in enumerate(self.table.headers) if header.name and header.name == parse_header(name).name
+        ]
         if not found:
             self.refuse(f"it has no column {name!r} to group by")
         cells = [cell.strip() for cell in self.rows.columns[found[0]]]
@@ -134,14 +150,19 @@ class Measurements:
         if "p" not in self.names and "rho" in bulk and len(bulk) > 1:
             bulk.remove("rho")  # there it is an input
         elif bulk and "p" not in self.names:
-            self.refuse(f"{bulk[0]} needs a pressure beside T, or else --property {bulk[0]}_liq or {bulk[0]}_vap for saturation")
+            self.refuse(
+                f"{bulk[0]} needs a pressure beside T, or else --property {bulk[0]}_liq or {bulk[0]}_vap for saturation"
+            )
         found = saturated + bulk + [name for name in DILUTE if name in self.names]
         if "p" in self.names and not bulk and (saturated or not found):
             # A column that holds numbers but was not understood may be the measurement.
             unknown = [k for k, h in enumerate(self.table.headers) if not h.quantity or h.name in ("h", "s", "u", "Z")]
             for k in [] if found else unknown:
                 if np.isfinite(self.table.numbers(self.rows, k)[0]).any():
-                    self.refuse(f"column {k + 1} holds numbers, so T and p may not be vapour pressures; if they are, give --property p_sat")
+                    self.refuse(
+                        f"column {k + 1} holds numbers, so T and p may not be vapour pressures; if they are,"
+                        " give --property p_sat"
+                    )
             found.insert(0, "p_sat")
         return found or self.refuse("it holds no measured property")
 
@@ -149,8 +170,13 @@ class Measurements:
         chosen = list(properties) or self._recognised()
         sets = [self._data_set(basis, name, labels, bool(properties)) for name in chosen]
         # An empty cell is no point, if its row has a value for another property.
-        present = [~np.isnan(data.points.values) | np.array(["no value" not in p for p in data.problems]) for data in sets]
-        return [data.subset(own | (~np.any(present, axis=0) & (k == 0))) for k, (data, own) in enumerate(zip(sets, present, strict=True))]
+        present = [
+            ~np.isnan(data.points.values) | np.array(["no value" not in p for p in data.problems]) for data in sets
+        ]
+        return [
+            data.subset(own | (~np.any(present, axis=0) & (k == 0)))
+            for k, (data, own) in enumerate(zip(sets, present, strict=True))
+        ]
 
     def _data_set(self, basis: Basis, name: str, labels: Sequence[str], asked: bool) -> DataSet:
         base = name.removesuffix("_liq").removesuffix("_vap")
@@ -161,7 +187,10 @@ class Measurements:
         elif name == "p_sat" or name in SATURATION or name in DILUTE:
             inputs = ["T"]
         else:
-            inputs = ["T", "rho" if name == "p" or (name != "rho" and "p" not in self.names and self._has("rho")) else "p"]
+            inputs = [
+                "T",
+                "rho" if name == "p" or (name != "rho" and "p" not in self.names and self._has("rho")) else "p",
+            ]
         given, values = {key: self.column(basis, key) for key in inputs}, self.column(basis, column)
         uncertainty = self.uncertainty(basis, column, values) if column in self.names else values * np.nan
         problems = [""] * values.size
@@ -169,6 +198,19 @@ class Measurements:
             for row in {*np.isnan(numbers).nonzero()[0].tolist(), *self.problems[key]}:
                 if not problems[row] or "no value" in problems[row]:
                     problems[row] = self._problem(key, row)
-        side = np.array([_SIDES.get(cell.lower(), np.nan) for cell in self.labels("phase")]) if "phase" in self.names else None
+        side = (
+            np.array([_SIDES.get(cell.lower(), np.nan) for cell in self.labels("phase")])
+            if "phase" in self.names
+            else None
+        )
         cells = {label: self.labels(label) for label in labels}
-        return DataSet(self.name, self.table.name, name, Points(wanted, given, values, side), np.array(self.rows.lines), problems, uncertainty, cells)
+        return DataSet(
+            self.name,
+            self.table.name,
+            name,
+            Points(wanted, given, values, side),
+            np.array(self.rows.lines),
+            problems,
+            uncertainty,
+            cells,
+        )

@@ -80,12 +80,20 @@ def _on_own_branch(model: Model, points: Points) -> State:
         if points.name in ("rho", "v"):  # a density shows its own phase, however far off the model's line is
             rho = points.values if points.name == "rho" else 1 / points.values
             side = np.where(np.isnan(side), rho > bound.critical.rho, side)
-        if not ((near & np.isnan(side)) | (side == (p < p_sat)) & (p_sat > 0) | (stable._codes > status.EXTRAPOLATED)).any():
+        if not (
+            (near & np.isnan(side)) | (side == (p < p_sat)) & (p_sat > 0) | (stable._codes > status.EXTRAPOLATED)
+        ).any():
             return stable
         liquid, vapor = (model.fluid._solve(points.given, Options(True, phase)) for phase in ("liquid", "vapor"))
-        misses = [np.nan_to_num(np.abs(getattr(state, points.name) / points.values - 1), nan=np.inf) for state in (liquid, vapor)]
+        misses = [
+            np.nan_to_num(np.abs(getattr(state, points.name) / points.values - 1), nan=np.inf)
+            for state in (liquid, vapor)
+        ]
         if model.vapor_of:  # it has no liquid to compare, but the model that bounds it has
-            misses[0] = np.abs(getattr(model.vapor_of.fluid._solve(points.given, Options(True, "liquid")), points.name) / points.values - 1)
+            misses[0] = np.abs(
+                getattr(model.vapor_of.fluid._solve(points.given, Options(True, "liquid")), points.name) / points.values
+                - 1
+            )
         side = np.where(np.isnan(side) & near, misses[0] < misses[1], side)
     own = _merged(side == 1, liquid, vapor)
     return _merged(~np.isnan(side) & (p_sat > 0) & ((own._codes <= status.EXTRAPOLATED) | ~near), own, stable)

@@ -39,7 +39,10 @@ class Probe:
         self._anchors = {id(points.given): self._anchor(model, points) for points in sets}
         printed = {points.name: float(points.values[0]) for points in sets if points.kind == "critical"}
         stated = model.spec.get("stated", {}).get("rho_critical", model.spec["constants"]["rho_r"]) * MOL_DM3
-        self._critical = np.array([printed.get("T_critical", model.equation.T_r)]), np.array([printed.get("rho_critical", stated)])
+        self._critical = (
+            np.array([printed.get("T_critical", model.equation.T_r)]),
+            np.array([printed.get("rho_critical", stated)]),
+        )
 
     @staticmethod
     def _anchor(model: Model, points: Points) -> Array:
@@ -50,8 +53,8 @@ class Probe:
         with np.errstate(all="ignore"):
             if is_saturated(points):
                 state = model.fluid.saturation(T=T, extrapolate=True)
-                guess = [dense, equation.rho_r * np.exp(-2.5 * theta ** (1 / 3) - 6 * theta / (1 - theta))]
-                return np.where(np.isnan(state.rho_liq), guess, [state.rho_liq, state.rho_vap])
+                thin = equation.rho_r * np.exp(-2.5 * theta ** (1 / 3) - 6 * theta / (1 - theta))
+                return np.where(np.isnan(state.rho_liq), [dense, thin], [state.rho_liq, state.rho_vap])
             if points.kind != "state" or p is None:
                 return T
             found = compute(model, points).state
@@ -72,7 +75,9 @@ class Probe:
             return Saturation(liquid, vapor), rho
         if "rho" in given:
             return homogeneous_state(surface, T, given["rho"]), anchor
-        rho = density_from(equation, T, given["p"], anchor, np.where(anchor > equation.rho_r, 0.3 * anchor, 0.0), 5 * anchor)
+        rho = density_from(
+            equation, T, given["p"], anchor, np.where(anchor > equation.rho_r, 0.3 * anchor, 0.0), 5 * anchor
+        )
         state = homogeneous_state(surface, T, rho)
         if not (solved := np.abs(state._at.p - given["p"]) < 1e-8 * rho * equation.R * T).all():
             state = homogeneous_state(surface, T, rho := np.where(solved, rho, np.nan))
@@ -99,7 +104,9 @@ class Probe:
                     if points.kind == "critical":
                         known[key] = self._near_critical(equation)
                     elif points.kind == "ideal":
-                        known[key] = dict(zip(("h0", "s0"), ideal_gas(equation, T, points.given.get("p", T)), strict=True))
+                        known[key] = dict(
+                            zip(("h0", "s0"), ideal_gas(equation, T, points.given.get("p", T)), strict=True)
+                        )
                     elif points.kind == "dilute":
                         known[key] = virials(equation, T)
                     else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from eosctl.library.schema import Printed, Table, numbers
@@ -28,7 +28,12 @@ def spelled(value: float) -> str:
 def parameters(spec: Table) -> dict[str, str]:
     """Every number of the equation as it is written, by dotted key."""
     parts = ("constants", "ideal", "residual", "sound_speed")
-    return {key: spelled(value) for part in parts for key, value in numbers(spec.get(part, {}), part) if not key.endswith(".order")}
+    return {
+        key: spelled(value)
+        for part in parts
+        for key, value in numbers(spec.get(part, {}), part)
+        if not key.endswith(".order")
+    }
 
 
 def _originals(text: str) -> Iterator[tuple[str, str, int]]:
@@ -45,11 +50,19 @@ def _originals(text: str) -> Iterator[tuple[str, str, int]]:
     for power in (1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6):
         shifted = f"{mantissa}e{int(exponent) + power}" if exponent else f"{Decimal(text).scaleb(power):f}"
         yield shifted, "power of ten", 2 * abs(power) ** 2
-    for a, b in zip(places, places[1:], strict=False):
-        yield sign + digits[:a] + digits[b] + digits[a + 1 : b] + digits[a] + digits[b + 1 :] + tail, "digits transposed", count
+    for a, b in pairwise(places):
+        yield (
+            sign + digits[:a] + digits[b] + digits[a + 1 : b] + digits[a] + digits[b + 1 :] + tail,
+            "digits transposed",
+            count,
+        )
     for k in places if count > 1 else ():
         doubled = digits[k] in (digits[k - 1 : k], digits[k + 1 : k + 2])
-        yield sign + digits[:k] + digits[k + 1 :] + tail, "digit doubled" if doubled else "digit added", count * (1 if doubled else 30)
+        yield (
+            sign + digits[:k] + digits[k + 1 :] + tail,
+            "digit doubled" if doubled else "digit added",
+            count * (1 if doubled else 30),
+        )
     for digit in "0123456789":
         for k in range(len(digits) + 1):
             yield sign + digits[:k] + digit + digits[k:] + tail, "digit dropped", count + 1
@@ -79,7 +92,11 @@ def rearrangements(values: dict[str, str]) -> Iterator[Repair]:
         columns.setdefault((part, family, name), []).append(key)
     tall = {column: keys for column, keys in columns.items() if len(keys) > 1}
     for keys in tall.values():
-        yield Repair(tuple((key, values[key][1:] if values[key][0] == "-" else f"-{values[key]}") for key in keys), "sign of a column", 0.0)
+        yield Repair(
+            tuple((key, values[key][1:] if values[key][0] == "-" else f"-{values[key]}") for key in keys),
+            "sign of a column",
+            0.0,
+        )
     for (one_column, left), (other_column, right) in combinations(tall.items(), 2):
         if one_column[:2] == other_column[:2] and len(left) == len(right):
             swapped = tuple((a, values[b]) for a, b in zip(left + right, right + left, strict=True))

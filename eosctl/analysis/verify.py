@@ -46,29 +46,42 @@ class Outcome(NamedTuple):
     def computed_text(self, model: Model, digits: int | None = None) -> list[str]:
         """With two digits more than were printed."""
         texts = []
-        for value, printed in zip(self.check.unit.from_si(self.computed, model.equation).tolist(), self.check.printed, strict=True):
+        for value, printed in zip(
+            self.check.unit.from_si(self.computed, model.equation).tolist(), self.check.printed, strict=True
+        ):
             shown = len(printed.lower().partition("e")[0].replace(".", "").lstrip("+-0"))
-            texts.append("" if np.isnan(value) else f"{value:#.{digits or min(shown + 2, 17)}g}".rstrip(".") if value else "0")
+            texts.append(
+                "" if np.isnan(value) else f"{value:#.{digits or min(shown + 2, 17)}g}".rstrip(".") if value else "0"
+            )
         return texts
 
 
-def _inputs(table: Table, names: list[str], given: Sequence[str] | None) -> list[str]:
-    """Which columns fix the state: the first that can, unless they are named."""
+def _inputs(table: Table, rows: Rows, names: list[str], given: Sequence[str] | None) -> list[str]:
+    """Which columns fix the state, unless they are named: the first two if T is one, or else the roundest."""
     if given is not None:
         inputs = [parse_header(name).name for name in given]
-        if absent := [text for text, name in zip(given, inputs, strict=True) if name not in names or name not in INPUTS]:
-            raise InputError(f"{table.name} has no input column {absent[0]}; {table.describe()}")
+        for text, name in zip(given, inputs, strict=True):
+            if name not in names or name not in INPUTS:
+                raise InputError(f"{table.name} has no input column {text}; {table.describe()}")
         return inputs
     states = [name for name in names if name in INPUTS]
     if any(name in SATURATION for name in names) or set(names) == {"T", "p"}:
         return [name for name in states if name in ("T", "p")][:1]
-    return states[:2]
+
+    def length(name: str) -> int:
+        return sum(len(cell.strip()) or 99 for cell in rows.columns[table.find(name) or 0])
+
+    return states[:2] if "T" in states[:2] else sorted(sorted(states, key=length)[:2], key=INPUTS.index)
 
 
-def read_checks(model: Model, table: Table, rows: Rows, system: str, note: Note, settings: dict[str, object]) -> list[Check]:
+def read_checks(
+    model: Model, table: Table, rows: Rows, system: str, note: Note, settings: dict[str, object]
+) -> list[Check]:
     """`settings` are a check table's keys in a fluid file: source, kind, and optionally inputs and a tolerance."""
-    names = list(dict.fromkeys(h.name for h in table.headers if h.name and h.name not in ("phase", "status", *READINGS)))
-    inputs = _inputs(table, names, settings.get("inputs"))  # type: ignore[arg-type]
+    names = list(
+        dict.fromkeys(h.name for h in table.headers if h.name and h.name not in ("phase", "status", *READINGS))
+    )
+    inputs = _inputs(table, rows, names, settings.get("inputs"))  # type: ignore[arg-type]
     if len(inputs) > 1:
         as_pair(dict.fromkeys(inputs, np.empty(0)))
     for k, header in enumerate(table.headers):
@@ -76,8 +89,7 @@ def read_checks(model: Model, table: Table, rows: Rows, system: str, note: Note,
             note(f"{table.name}: the column {header.text.strip()!r} is not a known quantity, and is not checked")
     texts, values, units = {}, {}, {}
     for name in names:
-        k = table.find(name)
-        assert k is not None
+        k = table.find(name) or 0
         table.settle(rows, k, note)
         numbers, problems = table.numbers(rows, k)
         if name in inputs and np.isnan(numbers).any():
@@ -86,7 +98,10 @@ def read_checks(model: Model, table: Table, rows: Rows, system: str, note: Note,
         if problems:
             raise InputError(problems[min(problems)])
         mark, units[name] = table.mark(rows, k)[0], table.unit(k, system, note)
-        texts[name] = [canonical(cell, mark) if number == number else "" for cell, number in zip(rows.columns[k], numbers, strict=True)]
+        texts[name] = [
+            canonical(cell, mark) if number == number else ""
+            for cell, number in zip(rows.columns[k], numbers, strict=True)
+        ]
         values[name] = units[name].to_si(numbers, model.equation)
     given = {name: values[name] for name in inputs}
     places = [" ".join(f"{name}={texts[name][row]}" for name in inputs) for row in range(len(rows.lines))]
@@ -95,11 +110,15 @@ def read_checks(model: Model, table: Table, rows: Rows, system: str, note: Note,
         alone = name in SATURATION or name in ("T", "p")
         fits = (name in STATE and len(inputs) == 2) or (alone and inputs in (["T"], ["p"])) or name in FIXED
         if not (fits or (name in DILUTE and "T" in inputs)) or (name in ("h0", "s0") and "T" not in inputs):
-            raise InputError(f"{table.name}: {name} does not follow from {' and '.join(inputs) or 'no input'}; {table.describe()}")
+            raise InputError(
+                f"{table.name}: {name} does not follow from {' and '.join(inputs) or 'no input'}; {table.describe()}"
+            )
         keep = ~np.isnan(values[name])
         points = Points(name, given if name in STATE or name not in DILUTE else {"T": given["T"]}, values[name])
         points = points if keep.all() else points.subset(keep)
-        printed, labels = ([text for text, kept in zip(column, keep, strict=True) if kept] for column in (texts[name], places))
+        printed, labels = (
+            [text for text, kept in zip(column, keep, strict=True) if kept] for column in (texts[name], places)
+        )
         half = units[name].difference().to_si(np.array([half_last_digit(text) for text in printed]), model.equation)
         tolerance = half + float(settings.get("relative_tolerance", 0)) * np.abs(points.values)  # type: ignore[arg-type]
         source, kind, reason = (str(settings.get(key, "")) for key in ("source", "kind", "reason"))
@@ -133,7 +152,7 @@ def stated_critical_point(model: Model) -> list[Check]:
 
 def verify(model: Model, checks: Sequence[Check]) -> list[Outcome]:
     """Columns of one table share their states, unless the branch at T and p depends on the value."""
-    outcomes, states = [], {}
+    outcomes, states = [], dict[tuple[int, str], object]()
     for check in checks:
         points, key = check.points, (id(check.points.given), check.points.kind)
         if key in states:
@@ -153,7 +172,9 @@ def junit(results: Sequence[tuple[Model, Sequence[Outcome]]]) -> bytes:
     from eosctl.tables.terminal import printable
 
     def add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
-        clean = {key: printable(str(value)).replace("\ufffe", "").replace("\uffff", "") for key, value in attributes.items()}
+        clean = {
+            key: printable(str(value)).replace("\ufffe", "").replace("\uffff", "") for key, value in attributes.items()
+        }
         return ElementTree.SubElement(parent, tag, clean)
 
     root = ElementTree.Element("testsuites", name="eosctl verify")
@@ -161,12 +182,27 @@ def junit(results: Sequence[tuple[Model, Sequence[Outcome]]]) -> bytes:
         suite = add(root, "testsuite", name=model.label)
         for outcome in outcomes:
             check = outcome.check
-            for place, printed, computed, passed in zip(check.places, check.printed, outcome.computed_text(model), outcome.passed, strict=True):
-                case = add(suite, "testcase", classname=f"{model.label}.{check.source} ({check.kind})", name=f"{check.points.name} {place}".strip())
+            for place, printed, computed, passed in zip(
+                check.places, check.printed, outcome.computed_text(model), outcome.passed, strict=True
+            ):
+                case = add(
+                    suite,
+                    "testcase",
+                    classname=f"{model.label}.{check.source} ({check.kind})",
+                    name=f"{check.points.name} {place}".strip(),
+                )
                 if not passed:
-                    add(case, "failure", message=f"printed {printed}, computed {computed or 'nothing'} {check.unit.label}".strip())
+                    add(
+                        case,
+                        "failure",
+                        message=f"printed {printed}, computed {computed or 'nothing'} {check.unit.label}".strip(),
+                    )
         if not outcomes:
-            add(add(suite, "testcase", classname=model.label, name="check values"), "failure", message="nothing to verify")
+            add(
+                add(suite, "testcase", classname=model.label, name="check values"),
+                "failure",
+                message="nothing to verify",
+            )
     for element in (root, *root):
         element.set("tests", str(len(element.findall(".//testcase"))))
         element.set("failures", str(len(element.findall(".//failure"))))

@@ -11,12 +11,16 @@ if TYPE_CHECKING:
     from eosctl.tables.output import Output
 
 
-@click.command("ancillary", epilog=options.examples("ancillary R245fa T=300", "ancillary R1243zf T=200:370:10 --compare"))
+@click.command(
+    "ancillary", epilog=options.examples("ancillary R245fa T=300", "ancillary R1243zf T=200:370:10 --compare")
+)
 @options.fluid_argument()
 @click.argument("inputs", nargs=-1, metavar="T=VALUE...")
 @click.option("--compare", is_flag=True, help="Add 100 (ancillary - Maxwell) / Maxwell for each, and a summary.")
 @options.stacked(options.units, options.extrapolate, options.as_printed, options.output())
-def command(fluid: str, inputs: tuple[str, ...], compare: bool, units: str, extrapolate: bool, as_printed: bool, out: Output) -> int:
+def command(
+    fluid: str, inputs: tuple[str, ...], compare: bool, units: str, extrapolate: bool, as_printed: bool, out: Output
+) -> int:
     """The paper's short equations for the saturation curve.
 
     They approximate the vapour pressure and the saturated densities; `sat` gives the equation's exact values.
@@ -29,7 +33,9 @@ def command(fluid: str, inputs: tuple[str, ...], compare: bool, units: str, extr
 
     model = open_model(fluid, as_printed)
     if not model.ancillaries:
-        raise InputError(f"{model.label} has no ancillary equations; `eosctl sat` needs none, and `eosctl fit ancillary` makes them")
+        raise InputError(
+            f"{model.label} has no ancillary equations; `eosctl sat` needs none, and `eosctl fit ancillary` makes them"
+        )
     if compare and model.surface.defect:
         raise StateError(f"there is nothing to compare with: {model.surface.defect}")
     top = max(ancillary.T_r for ancillary in model.ancillaries.values())
@@ -47,5 +53,8 @@ def command(fluid: str, inputs: tuple[str, ...], compare: bool, units: str, extr
         options.say(line)
     for name, value in values.items():
         if (np.isnan(value) & ~np.isnan(T)).any():
-            options.say(f"error: the {name} ancillary has no real value where its base, {model.ancillaries[name].theta}, is negative")
+            options.say(
+                f"error: the {name} ancillary has no real value where its base, {model.ancillaries[name].theta},"
+                " is negative"
+            )
     return int(np.isnan(list(values.values())).any())

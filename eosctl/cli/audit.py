@@ -10,7 +10,12 @@ if TYPE_CHECKING:
     from eosctl.tables.output import Output
 
 
-@click.command("audit", epilog=options.examples("audit R1243zf", "audit R1243zf:astina2023 --as-printed", "audit my-fit.toml --format json"))
+@click.command(
+    "audit",
+    epilog=options.examples(
+        "audit R1243zf", "audit R1243zf:astina2023 --as-printed", "audit my-fit.toml --format json"
+    ),
+)
 @options.fluid_argument()
 @options.stacked(options.units, options.as_printed, options.output())
 def command(fluid: str, units: str, as_printed: bool, out: Output) -> int:
@@ -28,8 +33,14 @@ def command(fluid: str, units: str, as_printed: bool, out: Output) -> int:
     findings = Audit(model, shower(model.fluid, units, digits=5), open_model(fluid) if as_printed else None).findings()
     headers = [*map(columns.text, ("check", "verdict", "finding")), *map(columns.number, ("value", "T", "rho"))]
     table = columns.from_rows(headers, findings)
-    table[4:] = [si_column(column.name, column.values, model, units) for column in table[4:] if not isinstance(column.values, list)]
-    out.write(table[: 3 if out.format == "table" else None], columns.Report(model.document["name"], model.name, model.label))
+    table[4:] = [
+        si_column(column.name, column.values, model, units)
+        for column in table[4:]
+        if not isinstance(column.values, list)
+    ]
+    out.write(
+        table[: 3 if out.format == "table" else None], columns.Report(model.document["name"], model.name, model.label)
+    )
     failures, warnings = (sum(finding.verdict == verdict for finding in findings) for verdict in (FAIL, WARNING))
     options.say(f"{len(findings)} checks: {failures} failed, {warnings} with a warning")
     return int(failures > 0)

@@ -27,7 +27,14 @@ if TYPE_CHECKING:
 @click.option("--set", "constants", metavar="KEY=VALUE", multiple=True, help="An input that is the same in all rows.")
 @options.stacked(options.props, options.units, options.reference, options.branch, options.extrapolate)
 @options.stacked(options.uncertainty, options.as_printed, options.reading, options.output("csv"))
-@click.option("--jobs", "-j", type=click.IntRange(1, 256), default=1, metavar="N", help="Processes to use; the output is the same.")
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(1, 256),
+    default=1,
+    metavar="N",
+    help="Processes to use; the output is the same.",
+)
 def command(
     fluid: str,
     file: str,

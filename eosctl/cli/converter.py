@@ -39,7 +39,11 @@ def state_columns(table: Table, pair: str | None, constants: Sequence[str]) -> d
     else:
         found = {}
         for item in split_list(pair):
-            exact = [k for k, header in enumerate(table.headers) if header.text.strip() == item and header.name and not header.problem]
+            exact = [
+                k
+                for k, header in enumerate(table.headers)
+                if header.text.strip() == item and header.name and not header.problem
+            ]
             name = table.headers[exact[0]].name if exact else parse_header(item).name
             if name not in INPUTS:
                 raise InputError(f"--from {item}: the inputs are {', '.join(INPUTS)}")
@@ -52,7 +56,9 @@ def state_columns(table: Table, pair: str | None, constants: Sequence[str]) -> d
     if both := set(found) & set(constants):
         raise InputError(f"{both.pop()} is both a column and given by --set; --from names the columns to use")
     if len(found) + len(constants) < 2 or not found:
-        raise InputError(f"{table.name}: a state needs two of {', '.join(INPUTS)}, from columns or --set; {table.describe()}")
+        raise InputError(
+            f"{table.name}: a state needs two of {', '.join(INPUTS)}, from columns or --set; {table.describe()}"
+        )
     return found
 
 
@@ -66,8 +72,20 @@ class Converter:
     """Holds all that a block needs, so that a worker process can do the same with a copy."""
 
     def __init__(
-        self, model: Model, table: Table, first: Rows, out: Output, *, pair: str | None, constants: Sequence[str],
-        props: str | None, units: str, phase: str | None, solution: int | None, extrapolate: bool, uncertainty: bool,
+        self,
+        model: Model,
+        table: Table,
+        first: Rows,
+        out: Output,
+        *,
+        pair: str | None,
+        constants: Sequence[str],
+        props: str | None,
+        units: str,
+        phase: str | None,
+        solution: int | None,
+        extrapolate: bool,
+        uncertainty: bool,
     ) -> None:
         self.model, self.table, self.out, self.system, self.uncertainty = model, table, out, units, uncertainty
         self.options = Options(extrapolate, phase, solution)
@@ -83,7 +101,9 @@ class Converter:
         if len(inputs) == 2:
             as_pair(dict.fromkeys(inputs, np.empty(0)))
         elif np.mean(np.append(filled, 0) > 2) >= 0.5 or (np.any(filled > 2) and not np.any(filled == 2)):
-            raise InputError(f"{table.name} has the state columns {', '.join(inputs)}; pick two, as in --from {','.join(inputs[:2])}")
+            raise InputError(
+                f"{table.name} has the state columns {', '.join(inputs)}; pick two, as in --from {','.join(inputs[:2])}"
+            )
         if first.lines and len(first.malformed) == len(first.lines):
             raise InputError(f"{table.name}, line {first.lines[0]}: {first.malformed[0]}")
         self.units = {name: table.unit(k, units, note) for name, k in self.columns.items()}
@@ -91,7 +111,9 @@ class Converter:
             note(f"the states come from {' and '.join(inputs)}; {table.describe()}")
         self.inputs = inputs if len(inputs) == 2 else []
         default = ",".join(name for name in DEFAULT_PROPS.split(",") if name not in self.inputs or name in given)
-        self.props = [prop for prop in parse_props(default if props is None else props, STATE, units) if prop[0].name != "status"]
+        self.props = [
+            prop for prop in parse_props(default if props is None else props, STATE, units) if prop[0].name != "status"
+        ]
 
     def _states(self, inputs: dict[str, Array], size: int, problems: dict[int, str]) -> State:
         """Each row from the two inputs that it fills in."""
@@ -100,7 +122,10 @@ class Converter:
         count[list(problems)] = 3
         if self.inputs and (count == 2).all():
             return fluid._solve(inputs, self.options)
-        table, codes = np.full((len(ROWS), size), np.nan), np.where(count < 2, status.MISSING, status.BAD_INPUT).astype(np.int8)
+        table, codes = (
+            np.full((len(ROWS), size), np.nan),
+            np.where(count < 2, status.MISSING, status.BAD_INPUT).astype(np.int8),
+        )
         for a, b in combinations(inputs, 2):
             if (i := (filled[a] & filled[b] & (count == 2)).nonzero()[0]).size:
                 try:
@@ -206,7 +231,10 @@ def convert_file(model: Model, path: str, reading: ReadOptions, out: Output, job
     if not counts.total():
         note(f"{table.name} has a header but no rows")
     if counts[status.EXTRAPOLATED]:
-        note(f"{counts[status.EXTRAPOLATED]:,} of {counts.total():,} rows are extrapolated, outside the range of {model.label}")
+        note(
+            f"{counts[status.EXTRAPOLATED]:,} of {counts.total():,} rows are extrapolated,"
+            f" outside the range of {model.label}"
+        )
     for failure in failures:
         say(f"error: {failure}")
     if failed := {code: count for code, count in sorted(counts.items()) if code > status.EXTRAPOLATED and count}:

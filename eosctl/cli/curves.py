@@ -12,10 +12,14 @@ if TYPE_CHECKING:
 _NAMES = ("ideal", "boyle", "jt-inversion", "joule-inversion", "liquid-spinodal", "vapor-spinodal", "diameter")
 
 
-@click.command("curves", epilog=options.examples("curves R245fa", "curves Nitrogen --curve jt-inversion --points 200 --format csv"))
+@click.command(
+    "curves", epilog=options.examples("curves R245fa", "curves Nitrogen --curve jt-inversion --points 200 --format csv")
+)
 @options.fluid_argument()
 @click.option("--curve", "names", type=options.choice(*_NAMES), multiple=True, help="Only this curve. Repeatable.")
-@click.option("--points", type=click.IntRange(2, 2000), default=20, metavar="N", help="Points on each curve. Default: 20.")
+@click.option(
+    "--points", type=click.IntRange(2, 2000), default=20, metavar="N", help="Points on each curve. Default: 20."
+)
 @options.stacked(options.units, options.as_printed, options.output())
 def command(fluid: str, names: tuple[str, ...], points: int, units: str, as_printed: bool, out: Output) -> int:
     """The characteristic curves, spinodals and diameter.

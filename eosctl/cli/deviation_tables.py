@@ -29,7 +29,9 @@ def open_data(paths: Sequence[str], system: str, fill_down: bool, reading: ReadO
     return files
 
 
-def data_sets(model: Model, files: Sequence[Measurements], properties: Sequence[str], labels: Sequence[str] = ()) -> list[DataSet]:
+def data_sets(
+    model: Model, files: Sequence[Measurements], properties: Sequence[str], labels: Sequence[str] = ()
+) -> list[DataSet]:
     wanted = list(dict.fromkeys(property_named(name) for item in properties for name in item.split(",")))
     return [data for file in files for data in file.data_sets(model.equation, wanted, labels) if data.lines.size]
 
@@ -39,15 +41,31 @@ def scaled(summary: Summary, system: str, absolute: bool) -> Statistics:
     if not absolute:
         return summary.statistics
     unit = QUANTITIES[summary.quantity].unit(system).difference()
-    return Statistics(summary.statistics.N, *(unit.from_si(value, summary.model.equation) for value in summary.statistics[1:]))
+    return Statistics(
+        summary.statistics.N, *(unit.from_si(value, summary.model.equation) for value in summary.statistics[1:])
+    )
 
 
 def summary_columns(summaries: Sequence[Summary], system: str, absolute: bool) -> list[Column]:
     T, p, rows = QUANTITIES["T"].unit(system), QUANTITIES["p"].unit(system), []
     for s in summaries:
-        spans = [float(f"{unit.from_si(value, s.model.equation):.12g}") for unit, value in zip((T, T, p, p), s.spans, strict=True)]
+        spans = [
+            float(f"{unit.from_si(value, s.model.equation):.12g}")
+            for unit, value in zip((T, T, p, p), s.spans, strict=True)
+        ]
         unit = [QUANTITIES[s.quantity].unit(system).label] * absolute
-        rows.append((s.dataset, s.property, s.model.name, *scaled(s, system, absolute), *unit, *spans, s.extrapolated, s.not_evaluated))
+        rows.append(
+            (
+                s.dataset,
+                s.property,
+                s.model.name,
+                *scaled(s, system, absolute),
+                *unit,
+                *spans,
+                s.extrapolated,
+                s.not_evaluated,
+            )
+        )
     headers = [
         *map(text, ("dataset", "property", "model")),
         number("N", exact=True),
@@ -74,13 +92,47 @@ def point_columns(comparisons: Sequence[Comparison], by: Sequence[str], system: 
     T, p, rows = QUANTITIES["T"].unit(system), QUANTITIES["p"].unit(system), []
     for c in comparisons:
         unit, basis, deviations = QUANTITIES[c.data.points.name].unit(system), c.model.equation, c.deviations(absolute)
-        given = [[float(f"{value:.14g}") for value in u.from_si(values, basis)] for u, values in ((T, c.T), (p, c.p), (unit, c.data.points.values))]
-        results = unit.from_si(c.calculated, basis), unit.difference().from_si(deviations, basis) if absolute else deviations
-        for group, line, *values, phase, code in zip(c.groups(by), c.data.lines, *given, *results, c.phase, c.codes, strict=True):
-            rows.append((group, line, c.data.property, c.model.name, *values[:-1], unit.label, values[-1], phase, status.WORDS[code]))
+        given = [
+            [float(f"{value:.14g}") for value in u.from_si(values, basis)]
+            for u, values in ((T, c.T), (p, c.p), (unit, c.data.points.values))
+        ]
+        results = (
+            unit.from_si(c.calculated, basis),
+            unit.difference().from_si(deviations, basis) if absolute else deviations,
+        )
+        for group, line, *values, phase, code in zip(
+            c.groups(by), c.data.lines, *given, *results, c.phase, c.codes, strict=True
+        ):
+            rows.append(
+                (
+                    group,
+                    line,
+                    c.data.property,
+                    c.model.name,
+                    *values[:-1],
+                    unit.label,
+                    values[-1],
+                    phase,
+                    status.WORDS[code],
+                )
+            )
     headers = [
-        *(text("dataset"), number("line", exact=True), text("property"), text("model"), number("T", T.label), number("p", p.label)),
-        *(number("measured"), number("calculated"), text("unit"), number("deviation", "" if absolute else "%", 4), text("phase"), text("status")),
+        *(
+            text("dataset"),
+            number("line", exact=True),
+            text("property"),
+            text("model"),
+            number("T", T.label),
+            number("p", p.label),
+        ),
+        *(
+            number("measured"),
+            number("calculated"),
+            text("unit"),
+            number("deviation", "" if absolute else "%", 4),
+            text("phase"),
+            text("status"),
+        ),
     ]
     return from_rows(headers, rows)
 
@@ -90,10 +142,15 @@ def report_unevaluated(comparisons: Sequence[Comparison], system: str, absolute:
     lost = [(c, int(row)) for c in comparisons for row in np.isnan(c.deviations(absolute)).nonzero()[0]]
     for c, row in lost[:SHOWN_FAILURES]:
         points = c.data.points
-        inputs = {name: float(values[row]) for name, values in points.given.items()} | ({"q": 0.0} if points.kind == "saturation" else {})
+        inputs = {name: float(values[row]) for name, values in points.given.items()} | (
+            {"q": 0.0} if points.kind == "saturation" else {}
+        )
         if c.codes[row] <= status.EXTRAPOLATED:
             why = "the measured value is zero, so it has no relative deviation; see --absolute"
-        elif len(inputs) == 2 and c.model.fluid._solve({k: [v] for k, v in inputs.items()}, Options(True))._codes[0] > status.EXTRAPOLATED:
+        elif (
+            len(inputs) == 2
+            and c.model.fluid._solve({k: [v] for k, v in inputs.items()}, Options(True))._codes[0] > status.EXTRAPOLATED
+        ):
             why = explanation(c.model.fluid, inputs, {}, system, Options(True))
         else:
             why = f"the model has no {c.data.property} there, in the phase that was measured"

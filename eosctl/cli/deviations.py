@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 def _gate(flag: str, statistic: str) -> options.Decorator:
-    return click.option(flag, type=click.FloatRange(0), metavar="X", help=f"Exit 1 if any row's {statistic} is above X.")
+    return click.option(
+        flag, type=click.FloatRange(0), metavar="X", help=f"Exit 1 if any row's {statistic} is above X."
+    )
 
 
 @click.command(
@@ -28,7 +30,14 @@ def _gate(flag: str, statistic: str) -> options.Decorator:
 @options.fluid_argument()
 @click.argument("files", nargs=-1, required=True, type=options.data_file, metavar="FILE...")
 @options.models
-@click.option("--property", "properties", metavar="NAME", multiple=True, help="What was measured: p_sat, rho_liq, rho_vap, rho, p, w, cv, cp, cp0, B, beta_a, ... Default: from the headers.")
+@click.option(
+    "--property",
+    "properties",
+    metavar="NAME",
+    multiple=True,
+    help="What was measured: p_sat, rho_liq, rho_vap, rho, p, w, cv, cp, cp0, B, beta_a, ... Default:"
+    " from the headers.",
+)
 @click.option("--by", metavar="KEY", multiple=True, help="Group by file (the default), phase or a column. Repeatable.")
 @click.option("--points", is_flag=True, help="Show each point in place of the statistics.")
 @click.option("--absolute", is_flag=True, help="Differences in place of percentages; adds T_sat for vapour pressures.")
@@ -37,7 +46,9 @@ def _gate(flag: str, statistic: str) -> options.Decorator:
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the deviations to a PNG, SVG or PDF file.")
 @click.option("--against", type=options.choice("T", "p"), default="T", help="The plot's horizontal axis. Default: T.")
 @click.option("--diagnose", is_flag=True, help="Search for a misprint that explains the deviations.")
-@options.stacked(options.units, options.reference, options.as_printed, options.fill_down, options.reading, options.output())
+@options.stacked(
+    options.units, options.reference, options.as_printed, options.fill_down, options.reading, options.output()
+)
 def command(
     fluid: str,
     files: tuple[str, ...],
@@ -71,18 +82,24 @@ def command(
     from eosctl.tables.columns import Report
 
     chosen, comparisons = open_models(fluid, models, as_printed, reference), []
-    keys = [key.lower() if key.lower() in ("file", "phase") else key for item in by or ("file",) for key in item.split(",")]
+    keys = [
+        key.lower() if key.lower() in ("file", "phase") else key for item in by or ("file",) for key in item.split(",")
+    ]
     if diagnose and len(chosen) > 1:
         raise InputError("--diagnose takes one model")
     labels = [key for key in keys if key not in ("file", "phase")]
     measured = tables.open_data(files, units, fill_down, reading)
     # Units of mass become molar ones by each model's own molar mass.
-    for model, data in [(model, data) for model in chosen for data in tables.data_sets(model, measured, properties, labels)]:
+    pairings = [(one, data) for one in chosen for data in tables.data_sets(one, measured, properties, labels)]
+    for model, data in pairings:
         near, parts = near_critical(model, data), [data]
         if near.any() and critical_as_pressure:
             parts = [data.subset(~near), as_pressures(data.subset(near))]
         elif near.any():
-            options.note(f"{data.file}: {near.sum()} densities are near the critical point; --critical-as-pressure compares them in pressure")
+            options.note(
+                f"{data.file}: {near.sum()} densities are near the critical point;"
+                " --critical-as-pressure compares them in pressure"
+            )
         if absolute and data.property == "p_sat":
             parts.append(as_temperatures(data))
         comparisons += [compare(model, part) for part in parts if part.lines.size]
@@ -102,16 +119,30 @@ def command(
             diagnosis = diagnose_measurements(chosen[0], usable, advance)
         show_diagnosis(chosen[0], diagnosis, True, out)
     else:
-        columns = tables.point_columns(comparisons, keys, units, absolute) if points else tables.summary_columns(summaries, units, absolute)
-        name, definition = chosen[0].document["name"], "measured - calculated" if absolute else "100 (measured - calculated) / measured"
+        columns = (
+            tables.point_columns(comparisons, keys, units, absolute)
+            if points
+            else tables.summary_columns(summaries, units, absolute)
+        )
+        name, definition = (
+            chosen[0].document["name"],
+            "measured - calculated" if absolute else "100 (measured - calculated) / measured",
+        )
         title = f"{chosen[0].label if len(chosen) == 1 else name}: {definition}"
         columns = tables.for_terminal(columns) if out.format == "table" else columns
         out.write(columns, Report(name, ",".join(model.name for model in chosen), title, keys=2 + (len(chosen) > 1)))
     failed = bool(tables.report_unevaluated(comparisons, units, absolute))
     for summary in summaries:
         statistics = tables.scaled(summary, units, absolute)
-        for name, limit, flag in (("AAD", max_aad, "--max-aad"), ("BIAS", max_bias, "--max-bias"), ("MAX", max_dev, "--max-dev")):
+        for name, limit, flag in (
+            ("AAD", max_aad, "--max-aad"),
+            ("BIAS", max_bias, "--max-bias"),
+            ("MAX", max_dev, "--max-dev"),
+        ):
             if limit is not None and statistics.N and not abs(value := getattr(statistics, name)) <= limit:
-                options.say(f"error: {summary.dataset}, {summary.property}, {summary.model.name}: {name} {value:.4g} is beyond {flag} {limit:g}")
+                options.say(
+                    f"error: {summary.dataset}, {summary.property}, {summary.model.name}:"
+                    f" {name} {value:.4g} is beyond {flag} {limit:g}"
+                )
                 failed = True
     return int(failed)

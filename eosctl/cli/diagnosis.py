@@ -18,31 +18,57 @@ def _term(model: Model, key: str) -> str:
     if part != "residual" or len(model.spec["residual"]) == 1:
         return key
     families = list(model.spec["residual"])
-    return f"{key} (term {sum(len(model.spec['residual'][name]) for name in families[: families.index(family)]) + int(rest[0])})"
+    earlier = sum(len(model.spec["residual"][name]) for name in families[: families.index(family)])
+    return f"{key} (term {earlier + int(rest[0])})"
 
 
 def show_diagnosis(model: Model, diagnosis: Diagnosis, measured: bool, out: Output) -> None:
     before, candidates, fitting = diagnosis
     written, rows = parameters(model.spec), []
     # Beside the ones that fit, only those that come near are worth a look.
-    near = [c for c in candidates[fitting:] if c.missed < before.missed / 2 or (c.misfit < before.misfit / 3 and not c.missed)]
+    near = [
+        c
+        for c in candidates[fitting:]
+        if c.missed < before.missed / 2 or (c.misfit < before.misfit / 3 and not c.missed)
+    ]
     near = [c for c in near if not any(set(c.repair.values) > set(best.repair.values) for best in candidates[:fitting])]
-    for rank, candidate in enumerate((candidates[:fitting] + near or candidates[:3])[: 2 * _SHOWN if fitting > _SHOWN else _SHOWN], 1):
+    for rank, candidate in enumerate(
+        (candidates[:fitting] + near or candidates[:3])[: 2 * _SHOWN if fitting > _SHOWN else _SHOWN], 1
+    ):
         slips = candidate.repair.slip.split("; ")
         for k, (key, text) in enumerate(candidate.repair.values):
-            rows.append((rank, key, written[key], text, candidate.missed, candidate.misfit, slips[min(k, len(slips) - 1)]))
+            rows.append(
+                (rank, key, written[key], text, candidate.missed, candidate.misfit, slips[min(k, len(slips) - 1)])
+            )
     if fitting == 1:
         best = candidates[0].repair
-        changes = " and ".join(f"{_term(model, key)} = {text}" for key, text in best.values[:4]) + ", ..." * (len(best.values) > 4)
+        changes = " and ".join(f"{_term(model, key)} = {text}" for key, text in best.values[:4]) + ", ..." * (
+            len(best.values) > 4
+        )
         verdict = f"One candidate {'stands out' if measured else 'restores every check value'}: {changes}."
     elif fitting:
-        verdict = f"The evidence cannot tell the first {fitting} candidates apart; more {'data' if measured else 'check values'} are needed."
+        verdict = (
+            f"The evidence cannot tell the first {fitting} candidates apart;"
+            f" more {'data' if measured else 'check values'} are needed."
+        )
     else:
-        verdict = f"No slip or pair of slips {'explains the deviations' if measured else 'restores the check values'}; the nearest are listed."
+        verdict = (
+            f"No slip or pair of slips {'explains the deviations' if measured else 'restores the check values'};"
+            " the nearest are listed."
+        )
     now = f"AAD is {before.misfit:.3g} %" if measured else f"{before.missed} values are missed"
     footnotes = [verdict, f"As given, {now}. These are suggestions: nothing was changed."]
     misfit = columns.number("AAD", "%", 3) if measured else columns.number("misfit", "", 3)
-    headers = [columns.number("rank", exact=True), *map(columns.text, ("key", "given", "suggested")), columns.number("missed", exact=True), misfit, columns.text("slip")]
-    out.write(columns.from_rows(headers, rows), columns.Report(model.document["name"], model.name, f"Possible misprints in {model.label}", footnotes, 2))
+    headers = [
+        columns.number("rank", exact=True),
+        *map(columns.text, ("key", "given", "suggested")),
+        columns.number("missed", exact=True),
+        misfit,
+        columns.text("slip"),
+    ]
+    out.write(
+        columns.from_rows(headers, rows),
+        columns.Report(model.document["name"], model.name, f"Possible misprints in {model.label}", footnotes, 2),
+    )
     for line in footnotes if out.format != "table" else ():
         say(line)

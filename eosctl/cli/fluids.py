@@ -31,15 +31,24 @@ def command(text: str, units: str, out: Output) -> int:
     T, p, rows = QUANTITIES["T"].unit(units), QUANTITIES["p"].unit(units), []
     for document in sorted(documents(options.note), key=lambda document: natural(document["name"])):
         for name, spec in document["models"].items():
-            if any(normalise(text) in normalise(known) for known in (*names_of(document), document.get("formula", ""), name)):
+            if any(
+                normalise(text) in normalise(known)
+                for known in (*names_of(document), document.get("formula", ""), name)
+            ):
                 span, basis = spec["range"], Model(document, name, spec).equation
-                limits = T.from_si(span["T_min"], basis), T.from_si(span["T_max"], basis), p.from_si(span["p_max"] * MPA, basis)
+                limits = (
+                    T.from_si(span["T_min"], basis),
+                    T.from_si(span["T_max"], basis),
+                    p.from_si(span["p_max"] * MPA, basis),
+                )
                 more = document.get("cas", ""), ", ".join(document.get("aliases", ()))
                 rows.append((document["name"], name, *(float(f"{limit:.7g}") for limit in limits), *more))
     if not rows:
         options.say(f"error: no fluid matches {text!r}")
         return 1
-    limits_ = [columns.number(name, unit.label, exact=True) for name, unit in (("T_min", T), ("T_max", T), ("p_max", p))]
+    limits_ = [
+        columns.number(name, unit.label, exact=True) for name, unit in (("T_min", T), ("T_max", T), ("p_max", p))
+    ]
     headers = [columns.text("fluid"), columns.text("model"), *limits_, columns.text("cas"), columns.text("aliases")]
     out.write(columns.from_rows(headers[: -2 if out.format == "table" else None], rows), columns.Report())
     return 0

@@ -7,11 +7,17 @@ from eosctl.cli import options
 
 @click.command(
     "import",
-    epilog=options.examples("import R1234YF.FLD --output r1234yf.toml", "import R1234YF.FLD --model richter2011", "import Water.json --model all"),
+    epilog=options.examples(
+        "import R1234YF.FLD --output r1234yf.toml",
+        "import R1234YF.FLD --model richter2011",
+        "import Water.json --model all",
+    ),
 )
 @click.argument("file", type=click.Path(dir_okay=False))
 @click.option("--model", metavar="NAME", help="A secondary equation, or all. Default: the file's recommended one.")
-@click.option("--output", "-o", type=click.Path(dir_okay=False), help="The fluid file to write. Default: standard output.")
+@click.option(
+    "--output", "-o", type=click.Path(dir_okay=False), help="The fluid file to write. Default: standard output."
+)
 def command(file: str, model: str | None, output: str | None) -> None:
     """Convert a CoolProp JSON or REFPROP .FLD file.
 

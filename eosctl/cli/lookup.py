@@ -64,12 +64,17 @@ def result_columns(model: Model, result: State | Saturation, props: Props) -> li
     return columns
 
 
-def uncertainty_columns(model: Model, result: State | Saturation, props: Props, inputs: Collection[str]) -> list[Column]:
+def uncertainty_columns(
+    model: Model, result: State | Saturation, props: Props, inputs: Collection[str]
+) -> list[Column]:
     from eosctl.analysis.uncertainty import stated_uncertainty
 
     names = [quantity.name for quantity, _ in props if quantity.name not in inputs]
     stated = {name: values for name in names if (values := stated_uncertainty(model, result, name)) is not None}
-    return [Column(f"U({name})", values, "%", f"stated uncertainty of {name}", exact=True) for name, values in stated.items()]
+    return [
+        Column(f"U({name})", values, "%", f"stated uncertainty of {name}", exact=True)
+        for name, values in stated.items()
+    ]
 
 
 def source_report(model: Model, columns: Sequence[Column], **settings: Any) -> Report:
@@ -79,7 +84,9 @@ def source_report(model: Model, columns: Sequence[Column], **settings: Any) -> R
     return Report(model.document["name"], model.name, model.label, footnotes, **settings)
 
 
-def shower(fluid: Fluid, system: str, units: dict[str, Unit] | None = None, digits: int = 7) -> Callable[[str, float], str]:
+def shower(
+    fluid: Fluid, system: str, units: dict[str, Unit] | None = None, digits: int = 7
+) -> Callable[[str, float], str]:
     """A function that writes an SI value with its unit: the one in `units`, or else the system's."""
 
     def show(name: str, value: float) -> str:
@@ -111,7 +118,11 @@ class Grid:
 
     def echo(self, quantity: Quantity, unit: Unit) -> Column:
         values = np.concatenate([given.in_unit(unit, self.model.equation) for given in self.given[quantity.name]])
-        typed = all(given.unit.molar_mass == unit.molar_mass and (given.unit.size == unit.size or _decimal(given.unit.size / unit.size)) for given in self.given[quantity.name])
+        typed = all(
+            given.unit.molar_mass == unit.molar_mass
+            and (given.unit.size == unit.size or _decimal(given.unit.size / unit.size))
+            for given in self.given[quantity.name]
+        )
         return Column(quantity.name, values[self._index[quantity.name]], unit.label, quantity.description, exact=typed)
 
     def at(self, point: int) -> dict[str, Given]:
@@ -139,12 +150,15 @@ class Grid:
     def report_failures(self, codes: Codes, constants: dict[str, float], options: Options) -> int:
         """Say which points were extrapolated or refused, and give the exit code."""
         if count := int((codes == status.EXTRAPOLATED).sum()):
-            note(f"{'the state is' if codes.size == 1 else f'{count} of {codes.size} states are'} extrapolated, outside the range of {self.model.label}")
+            which = "the state is" if codes.size == 1 else f"{count} of {codes.size} states are"
+            note(f"{which} extrapolated, outside the range of {self.model.label}")
         failed = (codes > status.EXTRAPOLATED).nonzero()[0]
         for point in failed[:SHOWN_FAILURES].tolist():
             at = self.at(point)
             inputs = {name: float(values[point]) for name, values in self.si.items()} | constants
-            message = explanation(self.model.fluid, inputs, {name: given.unit for name, given in at.items()}, self.system, options)
+            message = explanation(
+                self.model.fluid, inputs, {name: given.unit for name, given in at.items()}, self.system, options
+            )
             if codes[point] not in (status.AMBIGUOUS, status.SATURATION_LINE, status.VAPOR_ONLY):
                 message += self._likely_unit(point, constants, options)
             place = " ".join(f"{name}={given.values[0]:.12g}" for name, given in at.items())
@@ -153,11 +167,22 @@ class Grid:
             say(f"error: {failed.size} of {codes.size} states could not be computed")
         return int(failed.size > 0)
 
-    def show(self, result: State | Saturation, props: Props, uncertainty: bool, out: Output, constants: dict[str, float], options: Options) -> int:
+    def show(
+        self,
+        result: State | Saturation,
+        props: Props,
+        uncertainty: bool,
+        out: Output,
+        constants: dict[str, float],
+        options: Options,
+    ) -> int:
         codes = result._codes
         if codes.size > 1 or codes[0] <= status.EXTRAPOLATED:
             columns = result_columns(self.model, result, props)
-            columns = [self.echo(*prop) if prop[0].name in self.given else column for prop, column in zip(props, columns, strict=True)]
+            columns = [
+                self.echo(*prop) if prop[0].name in self.given else column
+                for prop, column in zip(props, columns, strict=True)
+            ]
             if uncertainty:
                 columns += (stated := uncertainty_columns(self.model, result, props, self.given))
                 if not stated:
@@ -173,7 +198,9 @@ def _decimal(ratio: float) -> bool:
     return bool(abs(np.log10(ratio) - round(np.log10(ratio))) < 1e-12)
 
 
-def temperature_grid(model: Model, arguments: Sequence[str], system: str, extrapolate: bool, top: float) -> tuple[Column, Array]:
+def temperature_grid(
+    model: Model, arguments: Sequence[str], system: str, extrapolate: bool, top: float
+) -> tuple[Column, Array]:
     """For what depends on T alone: the column as given, and the values in K with NaN for those refused."""
     grid = Grid(model, arguments, ("T",), system)
     if not grid.given:
@@ -182,12 +209,18 @@ def temperature_grid(model: Model, arguments: Sequence[str], system: str, extrap
     outside = (T < low * (1 - ROUNDING)) | (T > top * (1 + ROUNDING))
     refused = ~(T > 0) | (outside & (not extrapolate))
     if (outside & ~refused).any():
-        note(f"{(outside & ~refused).sum()} of {T.size} temperatures are extrapolated, outside the range of {model.label}")
+        note(
+            f"{(outside & ~refused).sum()} of {T.size} temperatures are extrapolated,"
+            f" outside the range of {model.label}"
+        )
     for point in refused.nonzero()[0][:SHOWN_FAILURES].tolist():
         (given,) = grid.at(point).values()
         show, value = shower(model.fluid, system, {"T": given.unit}), given.values[0]
         hint = f" (did you mean T={value:g}C?)" * bool(not given.has_unit and low <= value + 273.15 <= top)
-        say(f"error: {model.label}: T = {show('T', T[point])} is outside the range, {show('T', low)} to {show('T', top)}{hint}")
+        say(
+            f"error: {model.label}: T = {show('T', T[point])} is outside the range,"
+            f" {show('T', low)} to {show('T', top)}{hint}"
+        )
     return grid.echo(QUANTITIES["T"], QUANTITIES["T"].unit(system)), np.where(refused, np.nan, T)
 
 

@@ -68,6 +68,7 @@ def fluid_argument(**settings: Any) -> Decorator:
     return click.argument("fluid", shell_complete=_complete_fluid, **settings)
 
 
+FORMATS = choice("table", "csv", "tsv", "json", "markdown", "latex", "plain", "excel")
 as_printed = click.option("--as-printed", is_flag=True, help="Undo the corrections of the paper's misprints.")
 units = click.option(
     "--units",
@@ -76,13 +77,17 @@ units = click.option(
     envvar="EOSCTL_UNITS",
     help="Units for values that name none. Default: molar (K, MPa, mol/dm3, J/mol), or EOSCTL_UNITS.",
 )
-reference = click.option("--reference", type=choice("IIR", "ASHRAE", "NBP"), help="Move the zero of h and s, for inputs and outputs.")
+reference = click.option(
+    "--reference", type=choice("IIR", "ASHRAE", "NBP"), help="Move the zero of h and s, for inputs and outputs."
+)
 extrapolate = click.option("--extrapolate", is_flag=True, help="Compute states outside the model's range.")
 props = click.option("--props", metavar="LIST", help="Exactly these columns, with units if wanted: 'T,rho[kg/m3],w'.")
 uncertainty = click.option("--uncertainty", is_flag=True, help="Add the uncertainties that the paper states, in %.")
 branch = stacked(
     click.option("--phase", type=choice("liquid", "vapor", "two-phase"), help="Force a branch, metastable or not."),
-    click.option("--solution", type=click.IntRange(1, 9), metavar="N", help="Where a pair has several solutions, take the Nth."),
+    click.option(
+        "--solution", type=click.IntRange(1, 9), metavar="N", help="Where a pair has several solutions, take the Nth."
+    ),
 )
 
 
@@ -106,13 +111,17 @@ def output(default: str = "table") -> Decorator:
 
         return Output.choose(name, path, digits, default)
 
-    formats = choice("table", "csv", "tsv", "json", "markdown", "latex", "plain", "excel")
     return _bundled(
         "out",
         build,
         ("format", "output", "digits"),
-        click.option("--format", "-f", type=formats, help=f"Default: {default}, or from the extension of --output."),
-        click.option("--output", "-o", type=click.Path(dir_okay=False, allow_dash=True), help="Write here; the file is replaced only once complete."),
+        click.option("--format", "-f", type=FORMATS, help=f"Default: {default}, or from the extension of --output."),
+        click.option(
+            "--output",
+            "-o",
+            type=click.Path(dir_okay=False, allow_dash=True),
+            help="Write here; the file is replaced only once complete.",
+        ),
         click.option("--digits", type=click.IntRange(1, 17), metavar="N", help="Significant digits of the results."),
     )
 
@@ -134,5 +143,7 @@ reading = _bundled(
     click.option("--columns", metavar="LIST", help="Name the columns, in place of any header: 'id,T[C],p[bar]'."),
 )
 data_file = click.Path(dir_okay=False, allow_dash=True)
-models = click.option("--model", "models", metavar="NAME", multiple=True, help="A model to include, a fluid file, or all. Repeatable.")
+models = click.option(
+    "--model", "models", metavar="NAME", multiple=True, help="A model to include, a fluid file, or all. Repeatable."
+)
 fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")

@@ -25,7 +25,14 @@ def _read_states(model: Model, path: str, pair: str | None, system: str, reading
     from eosctl.tables.reader import read_file
 
     table, rows = read_file(path, reading, options.note)
-    settings = {"constants": (), "props": None, "phase": None, "solution": None, "extrapolate": True, "uncertainty": False}
+    settings = {
+        "constants": (),
+        "props": None,
+        "phase": None,
+        "solution": None,
+        "extrapolate": True,
+        "uncertainty": False,
+    }
     converter = Converter(model, table, rows, Output("csv"), pair=pair, units=system, **settings)  # type: ignore[arg-type]
     _, state, failures = converter.solve(rows, 5)
     for failure in failures:
@@ -44,10 +51,16 @@ def _read_states(model: Model, path: str, pair: str | None, system: str, reading
 @click.argument("kind", type=options.choice(*KINDS), metavar="KIND")
 @options.fluid_argument()
 @click.argument("levels", nargs=-1, metavar="[T=VALUE... | p=VALUE...]")
-@click.option("--output", "-o", type=click.Path(dir_okay=False), help="A .png, .svg or .pdf file. Default: FLUID-KIND.png.")
+@click.option(
+    "--output", "-o", type=click.Path(dir_okay=False), help="A .png, .svg or .pdf file. Default: FLUID-KIND.png."
+)
 @options.models
-@click.option("--along", type=options.choice("isobars", "isotherms"), help="The lines for cv, cv-res, cp, w, pip and gruneisen.")
-@click.option("--points", type=options.data_file, multiple=True, help="States to mark on a ph or ts chart, read as by batch.")
+@click.option(
+    "--along", type=options.choice("isobars", "isotherms"), help="The lines for cv, cv-res, cp, w, pip and gruneisen."
+)
+@click.option(
+    "--points", type=options.data_file, multiple=True, help="States to mark on a ph or ts chart, read as by batch."
+)
 @click.option("--from", "pair", metavar="A,B", help="The two state columns of --points.")
 @click.option("--connect", is_flag=True, help="Join the points in order, as for a cycle.")
 @options.stacked(options.units, options.reference, options.as_printed, options.reading)
@@ -95,7 +108,9 @@ def command(
     given = Grid(chosen[0], levels, ("T", "p"), units).si
     usable = {"isobars": "p", "isotherms": "T"}.get(along or "", "Tp") if kind in _ALONG else _LEVELS.get(kind, "")
     if len(given) > 1 or any(name not in usable for name in given):
-        raise InputError(f"plot {kind} takes " + (" or ".join(f"{name}= values" for name in usable) or "no T= or p= values"))
+        raise InputError(
+            f"plot {kind} takes " + (" or ".join(f"{name}= values" for name in usable) or "no T= or p= values")
+        )
     if any(values.size > 40 or not (values >= (name == "T") * 1e-9).all() for name, values in given.items()):
         raise InputError("give at most 40 lines, at temperatures above 0 K or pressures from zero")
     if (points and kind not in ("ph", "ts")) or (along and kind not in _ALONG):
@@ -104,7 +119,9 @@ def command(
     output = output or re.sub(r"[^\w.-]", "", f"{chosen[0].document['name']}-{kind}.png")
     with canvas(output, chosen, units) as page:
         if kind in ("ph", "ts"):
-            title = (charts.pressure_enthalpy if kind == "ph" else charts.temperature_entropy)(page, given, states, connect)
+            title = (charts.pressure_enthalpy if kind == "ph" else charts.temperature_entropy)(
+                page, given, states, connect
+            )
         elif kind in _ALONG:
             title = surfaces.along_lines(page, given, kind.replace("-", "_"), along)
         elif kind in _DILUTE:

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 Advance = Callable[[float, str], None]  # how much is done, and a few words on it
 _QUIET_SECONDS = 0.5
@@ -14,15 +15,22 @@ def progress(total: float | None, wanted: bool = True) -> Iterator[Advance]:
     """The bar appears only once the work has taken a moment, and leaves nothing behind."""
     started = time.monotonic()
     with ExitStack() as stack:
-        bars = []
+        bars: list[tuple[Any, Any]] = []
 
         def advance(done: float, text: str) -> None:
             if not bars and wanted and sys.stderr.isatty() and time.monotonic() - started > _QUIET_SECONDS:
                 from rich.console import Console
                 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-                columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-                bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False))
+                columns = (
+                    BarColumn(),
+                    TaskProgressColumn(),
+                    TimeElapsedColumn(),
+                    TextColumn("{task.description}", markup=False),
+                )
+                bar = stack.enter_context(
+                    Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+                )
                 bars.append((bar, bar.add_task(text, total=total)))
             for bar, task in bars:
                 bar.update(task, completed=done, description=text)

@@ -28,7 +28,16 @@ def _show_summary(results: Results, out: Output) -> None:
     for model, outcomes in results:
         total, failed = _tally(outcomes)
         published = _tally([outcome for outcome in outcomes if outcome.check.kind == "published"])[0]
-        rows.append((model.document["name"], model.name, published, total - published, failed, "FAIL" if failed or not total else "pass"))
+        rows.append(
+            (
+                model.document["name"],
+                model.name,
+                published,
+                total - published,
+                failed,
+                "FAIL" if failed or not total else "pass",
+            )
+        )
     counts = [columns.number(name, exact=True) for name in ("published", "computed", "failed")]
     headers = [columns.text("fluid"), columns.text("model"), *counts, columns.text("verdict")]
     footnote = "Published values are printed in a model's source. Computed ones come from another implementation of it."
@@ -46,19 +55,31 @@ def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None
     for outcome in outcomes:
         check, computed = outcome.check, outcome.computed_text(model, out.digits)
         for k, place in enumerate(check.places):
-            row = place, check.points.name, check.printed[k], computed[k], check.unit.label, "pass" if outcome.passed[k] else "FAIL"
+            row = (
+                place,
+                check.points.name,
+                check.printed[k],
+                computed[k],
+                check.unit.label,
+                "pass" if outcome.passed[k] else "FAIL",
+            )
             tables.setdefault((check.source, check.kind, check.reason), []).append((k, row))
     headers = [columns.text(name) for name in ("state", "property", "printed", "computed", "unit", "verdict")]
     ordered = {key: [row for _, row in sorted(rows, key=lambda row: row[0])] for key, rows in tables.items()}
     if out.format != "table":
         flat = [(source, kind, *row) for (source, kind, _), rows in ordered.items() for row in rows]
-        out.write(columns.from_rows([columns.text("source"), columns.text("kind"), *headers], flat), columns.Report(model.document["name"], model.name))
+        out.write(
+            columns.from_rows([columns.text("source"), columns.text("kind"), *headers], flat),
+            columns.Report(model.document["name"], model.name),
+        )
         return
     lines: list[Line] = []
     for (source, kind, reason), rows in ordered.items():
         shown = [column for column in columns.from_rows(headers, rows) if any(column.values)]
         title = f"{model.label}: {source}" + f" ({kind} values)" * (kind != "user")
-        report = columns.Report(title=title, footnotes=[f"The tolerance is wider than half a digit: {reason}"] * bool(reason), keys=2)
+        report = columns.Report(
+            title=title, footnotes=[f"The tolerance is wider than half a digit: {reason}"] * bool(reason), keys=2
+        )
         lines += [[]] * bool(lines) + table_lines(shown, report, None, out.width)
     out.write_lines(lines)
 
@@ -70,9 +91,21 @@ def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None
     ),
 )
 @options.fluid_argument(nargs=-1)
-@click.option("--table", "tables", type=options.data_file, multiple=True, help="Check this table in place of the model's own. Repeatable.")
+@click.option(
+    "--table",
+    "tables",
+    type=options.data_file,
+    multiple=True,
+    help="Check this table in place of the model's own. Repeatable.",
+)
 @click.option("--from", "pair", metavar="A,B", help="The table's input columns. Default: the first that fix a state.")
-@click.option("--tolerance", type=click.FloatRange(0, 1), default=0.0, metavar="REL", help="A relative tolerance for --table, on top of half a digit.")
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0, 1),
+    default=0.0,
+    metavar="REL",
+    help="A relative tolerance for --table, on top of half a digit.",
+)
 @click.option("--junit", type=click.Path(dir_okay=False), help="Also write a JUnit XML report.")
 @click.option("--diagnose", is_flag=True, help="If values are missed, search for the misprint.")
 @options.stacked(options.units, options.reference, options.as_printed, options.reading, options.output())
@@ -112,11 +145,25 @@ def command(
         for done, label in enumerate(labels):
             advance(done, label)
             model = open_model(label, as_printed, reference) if fluid else find(label, as_printed)
-            checks = [] if tables else verify.own_checks(model) or (verify.stated_critical_point(model) if diagnose else [])
+            checks = (
+                [] if tables else verify.own_checks(model) or (verify.stated_critical_point(model) if diagnose else [])
+            )
             for path in tables:
                 table, rows = read_file(path, reading, options.note)
-                settings = {"source": table.name, "kind": "user", "inputs": pair and split_list(pair), "relative_tolerance": tolerance}
-                checks += verify.read_checks(model, table, rows, units, options.note, settings | {"reason": f"--tolerance {tolerance}" * bool(tolerance)})
+                settings = {
+                    "source": table.name,
+                    "kind": "user",
+                    "inputs": pair and split_list(pair),
+                    "relative_tolerance": tolerance,
+                }
+                checks += verify.read_checks(
+                    model,
+                    table,
+                    rows,
+                    units,
+                    options.note,
+                    settings | {"reason": f"--tolerance {tolerance}" * bool(tolerance)},
+                )
             results.append((model, verify.verify(model, checks)))
     total, failed = _tally([outcome for _, outcomes in results for outcome in outcomes])
     if junit:
@@ -135,7 +182,10 @@ def command(
         _show_values(*results[0], out)
     empty = [model.label for model, outcomes in results if not outcomes]
     for label in empty:
-        options.say(f"error: nothing to verify for {label}: " + ("the table has no values beside its inputs" if tables else "it has no check values; give a --table"))
+        options.say(
+            f"error: nothing to verify for {label}: "
+            + ("the table has no values beside its inputs" if tables else "it has no check values; give a --table")
+        )
     if total:
         options.say(f"{total - failed:,} of {total:,} values pass" + f"; {failed:,} FAIL" * bool(failed))
     return int(bool(failed or empty))

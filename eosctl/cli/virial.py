@@ -10,11 +10,18 @@ if TYPE_CHECKING:
     from eosctl.tables.output import Output
 
 
-@click.command("virial", epilog=options.examples("virial R1243zf T=313:363:10", "virial R227ea:benedetto2000 T=300 --props 'B[dm3/mol],beta_a'"))
+@click.command(
+    "virial",
+    epilog=options.examples(
+        "virial R1243zf T=313:363:10", "virial R227ea:benedetto2000 T=300 --props 'B[dm3/mol],beta_a'"
+    ),
+)
 @options.fluid_argument()
 @click.argument("inputs", nargs=-1, metavar="T=VALUE...")
 @options.stacked(options.props, options.units, options.extrapolate, options.as_printed, options.output())
-def command(fluid: str, inputs: tuple[str, ...], props: str | None, units: str, extrapolate: bool, as_printed: bool, out: Output) -> int:
+def command(
+    fluid: str, inputs: tuple[str, ...], props: str | None, units: str, extrapolate: bool, as_printed: bool, out: Output
+) -> int:
     """Virial and acoustic virial coefficients.
 
     They are exact limits at zero density, for Z = 1 + B rho + C rho^2 + D rho^3 and for

@@ -45,9 +45,11 @@ def _tie_line(surface: Surface, h: Array, s: Array, wide: bool) -> Found:
     grid_s, grid_h = surface.saturation(grid, (S_LIQ, H_LIQ))
     summit = surface.saturation(grid[-1:], (H_VAP,))[0, 0] + T_c * (s - grid_s[-1])
     top = np.where(s < grid_s[-1], np.interp(s, grid_s, grid_h), summit)
-    i = ((h >= grid_h[0] + low * (s - grid_s[0])) & (s >= grid_s[0]) & (h <= top + 1e-3 * surface.equation.R * T_c)).nonzero()[0]
+    i = (
+        (h >= grid_h[0] + low * (s - grid_s[0])) & (s >= grid_s[0]) & (h <= top + 1e-3 * surface.equation.R * T_c)
+    ).nonzero()[0]
     h, s = h[i], s[i]
-    # The excess is concave for most fluids, so the iteration climbs to the root from the tie line's own slope.
+    # The chord from the coldest liquid has the slope of a tie line somewhere below the one sought.
     start = np.clip((h - grid_h[0]) / (s - grid_s[0]), low, grid[-1])
     T = solve(residual, np.full(i.size, low), np.full(i.size, T_c), start)
     q = quality(surface, "s", s, saturated(surface, T, "s"))

@@ -15,7 +15,6 @@ from eosctl.engine.surface import Surface
 CHARACTERISTIC = {"ideal": (1, 0, 0), "boyle": (1, 1, 0), "jt-inversion": (1, 1, 1), "joule-inversion": (0, 0, 1)}
 
 
-
 def _first_roots(f: Curve, nodes: Array, last: bool = False) -> Array:
     """For each row of nodes its lowest root, or its highest; NaN if it has none."""
     found = np.full(len(nodes), np.nan)
@@ -32,12 +31,15 @@ def _characteristic(surface: Surface, weights: Array, count: int) -> tuple[Array
         return weights @ equation.residual(equation.T_r / T, delta, ((0, 1), (0, 2), (1, 1))) / delta, T * np.nan
 
     def liquid(T: Array) -> Array:
-        return np.nan_to_num(surface.saturation(T, (RHO_LIQ,))[0], nan=1e-60)
+        rho: Array = np.nan_to_num(surface.saturation(T, (RHO_LIQ,))[0], nan=1e-60)
+        return rho
 
     (hot,) = _first_roots(lambda T, i: condition(T, 0 * T + 1e-60), np.geomspace(T_c, 300 * T_c, 200)[None])
     (cold,) = _first_roots(lambda T, i: condition(T, liquid(T)), np.linspace(T_min, 0.999 * T_c, 100)[None], last=True)
     start, end = (T_min if np.isnan(cold) else cold), (50 * T_c if np.isnan(hot) else hot)
-    T = start * (end / start) ** np.sin(np.linspace(0, np.pi / 2, count))  # closer toward zero density, where p falls fast
+    T = start * (end / start) ** np.sin(
+        np.linspace(0, np.pi / 2, count)
+    )  # closer toward zero density, where p falls fast
     nodes = liquid(T)[:, None] + 8 * surface.critical.rho * np.linspace(0, 1, 120) ** 2
     rho = _first_roots(lambda rho, i: condition(T[i], rho), nodes)
     if not np.isnan(cold):

@@ -23,7 +23,9 @@ _TIP = 1e-4  # of 1 - T/Tc. Flat critical isotherms put fine structure closer in
 class _Stretch:
     """The curve between the ends of a trace, in x = sqrt(1 - T/Tc), in which it is smooth at the critical point."""
 
-    def __init__(self, equation: Equation, critical: CriticalPoint, T: Array, rho: Array, tolerance: float = 1e-11) -> None:
+    def __init__(
+        self, equation: Equation, critical: CriticalPoint, T: Array, rho: Array, tolerance: float = 1e-11
+    ) -> None:
         self.critical, self.T_low = critical, float(T[-1])
         traced = np.sqrt(1 - T / critical.T)
         self._x0, self._span = traced[0], traced[-1] - traced[0]
@@ -36,7 +38,9 @@ class _Stretch:
             at = critical.T * (1 - x * x)
             guess = np.interp(x, traced, rho[0]), np.exp(np.interp(x, traced, np.log(rho[1])))
             both = homogeneous(equation, np.tile(at, 2), maxwell(equation, at, *guess).ravel())
-            rows = np.vstack([both.p[x.size :], *(a.reshape(2, -1) for a in (both.rho, both.h, both.s)), both.stiffness[: x.size]])
+            rows = np.vstack(
+                [both.p[x.size :], *(a.reshape(2, -1) for a in (both.rho, both.h, both.s)), both.stiffness[: x.size]]
+            )
             rows /= self._units[:, None]
             rows[[P, RHO_VAP]] = np.log(rows[[P, RHO_VAP]])
             return rows
@@ -70,14 +74,15 @@ class _Stretch:
             for _ in range(3):  # each step gains five digits
                 x = (np.sqrt(np.maximum(1 - 1 / found, 0)) - self._x0) / self._span
                 found += (target - self._curve(x, (P,))[0]) * slope
-            return 10 * found[None]
+            return np.atleast_2d(10 * found)
 
         return Piecewise(solved, 1e-12), y0, span
 
     def temperature(self, p: Array) -> Array:
         curve, y0, span = self._inverse
         tau: Array = curve((np.sqrt(np.log(self.critical.p / p)) - y0) * (1 / span), (0,))[0] * 0.1
-        return self.critical.T / np.maximum(tau, 1.0)
+        T: Array = self.critical.T / np.maximum(tau, 1.0)
+        return T
 
 
 class Dome:

@@ -91,7 +91,9 @@ def _direct(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) 
     nothing, critical = np.full(x.size, np.nan), surface.critical
     branch = None if options.phase in (None, "two-phase") else options.phase == "liquid"
     if pair[1] == "q":
-        own, printed = (critical.T, surface.limits.T_critical) if pair[0] == "T" else (critical.p, surface.limits.p_critical)
+        own, printed = (
+            (critical.T, surface.limits.T_critical) if pair[0] == "T" else (critical.p, surface.limits.p_critical)
+        )
         if x.max() > own * (1 - 1e-12):
             # The printed critical value, where it differs from the equation's own by rounding alone, means that point.
             top = printed if own < printed < own * (1 + (1e-5 if pair[0] == "T" else 2e-4)) else own
@@ -120,7 +122,9 @@ def _direct(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) 
         # Say why there is none, where the inputs show it.
         reason = surface.range_status(x[i], y[i] if pair[1] == "p" else 0 * x[i])
         reason[(reason != status.VAPOR_ONLY) & options.extrapolate | (options.phase == "vapor")] = 0
-        codes[i] = np.where(reason, reason, status.VAPOR_ONLY if surface.limits.vapor_of and branch is None else codes[i])
+        codes[i] = np.where(
+            reason, reason, status.VAPOR_ONLY if surface.limits.vapor_of and branch is None else codes[i]
+        )
     return table, codes
 
 
@@ -134,7 +138,11 @@ def _judge(surface: Surface, table: Array, given: dict[str, Array], branch: bool
     for name, value in given.items():
         by_T, by_rho = at.slopes(name, R)
         floor = value if name in ("T", "p", "rho") else 10 * R * (1 if name == "s" else at.T)
-        solved &= np.abs(at.value(name) - value) <= 1e-10 * np.fmax(np.abs(by_T) + np.abs(by_rho), floor)
+        # What an error of 1e-10 in T and rho explains; capped, since beside a pole that would explain anything.
+        most = 1e4 * (floor + at.rho * R * at.T if name == "p" else floor)
+        solved &= np.abs(at.value(name) - value) <= 1e-10 * np.fmax(
+            np.minimum(np.abs(by_T) + np.abs(by_rho), most), floor
+        )
     if "p" in given:
         table[P_ROW] = given["p"]
     stable = ~single | ((at.stiffness > -FLAT) & (at.cv > 0))
@@ -144,8 +152,13 @@ def _judge(surface: Surface, table: Array, given: dict[str, Array], branch: bool
             solved &= ~single | _beside_dome(surface, at, branch)
         if surface.dome and (i := (single & (at.T < surface.dome.T_low)).nonzero()[0]).size:
             solved[i] &= at.T[i] >= surface.dome.T_lowest  # with no saturation curve, the phase is unknown
-        if "p" not in given and branch is None and (i := (single & (at.p < 1e-3 * R * at.T * at.rho)).nonzero()[0]).size:
+        if (
+            "p" not in given
+            and branch is None
+            and (i := (single & (at.p < 1e-3 * R * at.T * at.rho)).nonzero()[0]).size
+        ):
             # A cold liquid's pressure is a difference of large numbers: rounding must not take it below saturation.
+            solved[i] &= at.p[i] > -1e-5 * R * at.T[i] * at.rho[i]
             at.p[i] = np.fmax(at.p[i], surface.saturation(at.T[i], (P,))[0])
     codes = surface.range_status(at.T, at.p)
     if not (stable & solved).all():
@@ -229,11 +242,10 @@ def _search(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) 
 
 def _has_phase(surface: Surface, table: Array, phase: str) -> Mask:
     q, critical = table[Q_ROW], surface.critical
-    if phase == "two-phase":
-        return ~np.isnan(q)
     liquid = phase == "liquid"
     side = (table[T_ROW] >= critical.T) | ((table[RHO_ROW] > critical.rho) == liquid)
-    return np.where(np.isnan(q), side, q == (0 if liquid else 1))
+    has: Mask = q >= 0 if phase == "two-phase" else np.where(np.isnan(q), side, q == (0 if liquid else 1))
+    return has
 
 
 def _choose(

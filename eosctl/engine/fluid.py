@@ -33,7 +33,9 @@ def as_pair(inputs: dict[str, Array]) -> tuple[Pair, Array, Array]:
     for pair in PAIRS:
         if set(pair) == set(inputs):
             return pair, inputs[pair[0]], inputs[pair[1]]
-    raise InputError(f"{names} is not a supported pair; the pairs are {' '.join(map(','.join, PAIRS))} (v may stand for rho)")
+    raise InputError(
+        f"{names} is not a supported pair; the pairs are {' '.join(map(','.join, PAIRS))} (v may stand for rho)"
+    )
 
 
 def _array(name: str, value: ArrayLike) -> Array:
@@ -90,10 +92,14 @@ class Fluid:
         `phase` forces a branch, metastable or not. `solution` picks among several solutions, counted from 1 by rising
         density (at given T) or temperature. Scalars raise StateError on failure; arrays give NaN and a `status`.
         """
-        given = {name: value for name, value in zip(INPUTS, (T, p, rho, v, h, s, u, q), strict=True) if value is not None}
+        given = {
+            name: value for name, value in zip(INPUTS, (T, p, rho, v, h, s, u, q), strict=True) if value is not None
+        }
         return self._solve(given, Options(extrapolate, phase, solution))
 
-    def saturation(self, *, T: ArrayLike | None = None, p: ArrayLike | None = None, extrapolate: bool = False) -> Saturation:
+    def saturation(
+        self, *, T: ArrayLike | None = None, p: ArrayLike | None = None, extrapolate: bool = False
+    ) -> Saturation:
         """The coexisting liquid and vapour at a temperature or a pressure."""
         if (T is None) == (p is None):
             raise InputError("saturation needs exactly one of T and p")
@@ -126,7 +132,9 @@ class Fluid:
         liquid = self._solve({name: [value], "q": 0.0}, Options())
         if liquid._codes[0]:
             where = f"{value} K" if name == "T" else "101.325 kPa"
-            raise InputError(f"{self.name}:{self.model} has no saturated liquid at {where}, the {reference} reference point")
+            raise InputError(
+                f"{self.name}:{self.model} has no saturated liquid at {where}, the {reference} reference point"
+            )
         return h * self.M - float(liquid.h[0]), s * self.M - float(liquid.s[0])
 
     def with_reference(self, reference: str) -> Fluid:

@@ -26,7 +26,7 @@ def _misfit(phase: Phase, name: str, target: Array) -> Array:
 
 def _edges(surface: Surface, T: Array) -> Array:
     """Where the single-phase stretches end. Near the critical point they overlap the dome by its rounding."""
-    edges: Array = saturated(surface, T, "rho") * (1 + [[-1e-9], [1e-9]] * (T > 0.999 * surface.critical.T)[None])
+    edges: Array = saturated(surface, T, "rho") * (1 + np.outer([-1e-9, 1e-9], T > 0.999 * surface.critical.T))
     return edges
 
 

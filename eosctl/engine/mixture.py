@@ -77,7 +77,9 @@ def evaluate(surface: Surface, T: Array, rho: Array, q: Array) -> Array:
         x = q[wet]
         y = 1 - x
         table[RHO_ROW][wet] = np.where(x == 0, rho_liq, rho_vap / (x + y * rho_vap / rho_liq))
-        for row, value in zip(table[3:Q_ROW], (y * h_liq + x * h_vap, y * s_liq + x * s_vap, *[np.nan] * 3), strict=True):
+        for row, value in zip(
+            table[3:Q_ROW], (y * h_liq + x * h_vap, y * s_liq + x * s_vap, *[np.nan] * 3), strict=True
+        ):
             row[wet] = value
     k = (~((q > 0) & (q < 1))).nonzero()[0]
     if k.size:

@@ -33,16 +33,24 @@ def explain(surface: Surface, pair: Pair, x: float, y: float, options: Options, 
         broken = [name for name, v in given.items() if not abs(v) < 1e300]
         broken += [name for name, v in given.items() if name in rules and (v < 0 or (name, v) == ("T", 0))]
         name = (broken or ["q" if "q" in given else "T"])[0]
-        return f"{name} = {show(name, given[name])}: it must be finite" + (f" and {rules[name]}" if name in rules else "")
+        return f"{name} = {show(name, given[name])}: it must be finite" + (
+            f" and {rules[name]}" if name in rules else ""
+        )
     if code == status.NO_SATURATION:
         raw, found = solve(extrapolate=True)
-        seen = f"; {extrapolate} evaluates it anyway (p = {show('p', raw[P_ROW])})" if found == status.EXTRAPOLATED else ""
+        seen = (
+            f"; {extrapolate} evaluates it anyway (p = {show('p', raw[P_ROW])})" if found == status.EXTRAPOLATED else ""
+        )
         return f"{surface.defect}, so the phase cannot be told{seen}"
     if code == status.VAPOR_ONLY and limits.vapor_of:
-        return f"this model covers the vapour only, below the vapour pressure; for other states use {limits.vapor_of[0]}"
+        return (
+            f"this model covers the vapour only, below the vapour pressure; for other states use {limits.vapor_of[0]}"
+        )
     if code == status.ABOVE_CRITICAL:
         own = surface.critical.T if pair[0] == "T" else surface.critical.p
-        return f"{pair[0]} = {show(pair[0], x)} is above the critical point, {show(pair[0], own)}: there is no saturation"
+        return (
+            f"{pair[0]} = {show(pair[0], x)} is above the critical point, {show(pair[0], own)}: there is no saturation"
+        )
     if code == status.SATURATION_LINE:
         p_sat = surface.saturation(np.array([x]), (P,))[0, 0]
         return (
@@ -53,7 +61,10 @@ def explain(surface: Surface, pair: Pair, x: float, y: float, options: Options, 
         found_states = [row for k in range(1, 6) for row, found in [solve(solution=k, extrapolate=True)] if found < 2]
         listing = "; ".join(f"({k}) {_describe(row, show)}" for k, row in enumerate(found_states, 1))
         count = {2: "two", 3: "three"}.get(len(found_states), "several")
-        return f"{pair[0]} and {pair[1]} have {count} solutions here: {listing}. Pick one with {flag.format('solution', 1)}, and so on"
+        return (
+            f"{pair[0]} and {pair[1]} have {count} solutions here: {listing}."
+            f" Pick one with {flag.format('solution', 1)}, and so on"
+        )
     if code in (status.OUT_OF_RANGE, status.SOLID):
         row, found = solve(extrapolate=True)
         T, p = given.get("T", row[T_ROW]), given.get("p", row[P_ROW])

@@ -37,7 +37,7 @@ def solve(f: Residual, lo: Array, hi: Array, x: Array) -> Array:
             a, b = lo[k], np.where(hi[k] < np.inf, hi[k], 1.5 * x[k])
             result[i[k]] = new[k] = np.where(a > 0, np.sqrt(a * b), 0.5 * b)
             trusted[k] = b - a > 1e-15 * b
-            i, x, new, lo, hi = (array[trusted] for array in (i, x, new, lo, hi))
+            i, x, new, lo, hi = i[trusted], x[trusted], new[trusted], lo[trusted], hi[trusted]
         if iteration > 3:
             steps[iteration % 2, i] = np.abs(new - x)
         x = new
@@ -53,9 +53,7 @@ def all_roots(f: Curve, nodes: Array, tolerance: float = 1e-13) -> tuple[Index, 
     count, width = nodes.shape
     values, slopes = (a.reshape(count, width) for a in f(nodes.ravel(), np.arange(count).repeat(width)))
     point = np.arange(count).repeat(width - 1)
-    lo, hi, f_lo, f_hi, s_lo, s_hi = (
-        part.flatten() for a in (nodes, values, slopes) for part in (a[:, :-1], a[:, 1:])
-    )
+    lo, hi, f_lo, f_hi, s_lo, s_hi = (part.flatten() for a in (nodes, values, slopes) for part in (a[:, :-1], a[:, 1:]))
     # Only an extremum that bends toward zero can hide a pair.
     k = ((s_lo * s_hi < 0) & (f_lo * f_hi > 0) & (f_lo * s_lo < 0)).nonzero()[0]
     if k.size:

@@ -17,9 +17,11 @@ def _bilinear(tables: Array, row: Array, column: Array) -> Array:
     _, rows, columns = tables.shape
     row, column = np.clip(row, 0, rows - 1.001), np.clip(column, 0, columns - 1.001)
     i, j = row.astype(np.intp), column.astype(np.intp)
-    a, b, c, d = tables.reshape(len(tables), -1).take(
-        i * columns + j + np.array([[0], [1], [columns], [columns + 1]]), axis=1, mode="clip"
-    ).swapaxes(0, 1)
+    a, b, c, d = (
+        tables.reshape(len(tables), -1)
+        .take(i * columns + j + np.array([[0], [1], [columns], [columns + 1]]), axis=1, mode="clip")
+        .swapaxes(0, 1)
+    )
     column -= j
     near = a + (b - a) * column
     result: Array = near + (c + (d - c) * column - near) * (row - i)

@@ -94,7 +94,9 @@ class State(_Result):
         hot = at.T >= critical.T
         conditions: list[Mask] = [
             np.isnan(at.T),
-            (np.abs(at.T / critical.T - 1) < 1e-5) & (np.abs(at.rho / critical.rho - 1) < 1e-12) & ((q >= 0) | self._flat("_is_flat")),
+            (np.abs(at.T / critical.T - 1) < 1e-5)
+            & (np.abs(at.rho / critical.rho - 1) < 1e-12)
+            & ((q >= 0) | self._flat("_is_flat")),
             (q > 0) & (q < 1),
             hot & (at.p >= critical.p),
             hot | (at.rho < critical.rho),
@@ -171,7 +173,9 @@ class State(_Result):
     def w_eos(self) -> Array:
         """The thermodynamic speed of sound."""
         at = self._at
-        return np.sqrt(self._R / self._surface.equation.M * at.T * (at.stiffness + at.thermal * self._flat("gruneisen")))
+        return np.sqrt(
+            self._R / self._surface.equation.M * at.T * (at.stiffness + at.thermal * self._flat("gruneisen"))
+        )
 
     @_Property
     def w(self) -> Array:

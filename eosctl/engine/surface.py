@@ -128,7 +128,8 @@ class Surface:
     def safe_density(self, T: Array) -> Array:
         nodes, safe = self._safe
         place = np.log(T * (1 / nodes[0])) * ((nodes.size - 1) / np.log(nodes[-1] / nodes[0])) + 1
-        return safe.take(place.astype(np.intp), mode="clip")
+        density: Array = safe.take(place.astype(np.intp), mode="clip")
+        return density
 
     def rises(self, T: Array, start: Array, rho: Array) -> Mask:
         """Whether pressure rises with density all the way between two densities."""

@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from eosctl.errors import FluidError
-from eosctl.files import decode
+from eosctl.files import decode, marked_encoding
 from eosctl.library.schema import Printed, Table, validate, validate_model
 
 if TYPE_CHECKING:
@@ -21,7 +21,9 @@ MAX_BYTES = 8 << 20
 EXTENSIONS = (".toml", ".json", ".fld")
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 # Inside the package once installed; beside it in a checkout.
-SHIPPED = next(filter(os.path.isdir, [os.path.join(_PACKAGE, "fluids")]), os.path.join(os.path.dirname(_PACKAGE), "fluids"))
+SHIPPED = next(
+    filter(os.path.isdir, [os.path.join(_PACKAGE, "fluids")]), os.path.join(os.path.dirname(_PACKAGE), "fluids")
+)
 Warn = Callable[[str], None]
 
 
@@ -33,7 +35,11 @@ def normalise(name: str) -> str:
 
 def names_of(document: Table) -> list[str]:
     """The fluid's name, and all else that it answers to."""
-    return [document["name"], *document.get("aliases", ()), *(document[k] for k in ("cas", "full_name") if k in document)]
+    return [
+        document["name"],
+        *document.get("aliases", ()),
+        *(document[k] for k in ("cas", "full_name") if k in document),
+    ]
 
 
 def shipped_names() -> Iterator[list[str]]:
@@ -53,7 +59,9 @@ def user_files() -> list[str]:
     return paths
 
 
-def read_document(path: str, warn: Warn = lambda message: None, model: str | None = None, outline: bool = False) -> Table:
+def read_document(
+    path: str, warn: Warn = lambda message: None, model: str | None = None, outline: bool = False
+) -> Table:
     """A validated fluid file, from any of the three formats. Of a foreign file only `model` (or "all") is converted.
 
     With `outline` a model may lack its residual part, as one does whose terms are still to be found.
@@ -66,7 +74,8 @@ def read_document(path: str, warn: Warn = lambda message: None, model: str | Non
     try:
         if len(data) > MAX_BYTES:
             raise FluidError(f"a fluid file may have at most {MAX_BYTES >> 20} MB")
-        text = decode(data)
+        if not (text := decode(data)).strip():
+            raise FluidError("it is empty")
         if re.match(r"\s*(\[\s*)?\{", text):
             from eosctl.library.coolprop import read_coolprop
 
@@ -82,7 +91,8 @@ def read_document(path: str, warn: Warn = lambda message: None, model: str | Non
                     spec["residual"] = {"power": [{"n": 0, "t": 1, "d": 1}]}
         validate(document)
     except FluidError as error:
-        raise FluidError(f"{path}: {error}") from None
+        foreign = "TOML" in str(error) and not marked_encoding(data) and data.decode("utf-8", "ignore").encode() != data
+        raise FluidError(f"{path}: {error}" + "; the file is not UTF-8, so save it as that" * foreign) from None
     except RecursionError:
         raise FluidError(f"{path}: it is nested too deeply to be a fluid file") from None
     return document
@@ -155,7 +165,9 @@ def _model_name(document: Table, model: str) -> str | None:
     return next((name for name in document["models"] if name.lower() == model.lower()), None)
 
 
-def find(text: str, as_printed: bool = False, warn: Warn = lambda message: None, depth: int = 0, outline: bool = False) -> Model:
+def find(
+    text: str, as_printed: bool = False, warn: Warn = lambda message: None, depth: int = 0, outline: bool = False
+) -> Model:
     """The model that `name`, `name:model`, `path` or `path:model` means."""
     from eosctl.library.model import Model
 

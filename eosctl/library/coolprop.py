@@ -72,7 +72,11 @@ def _model(data: Table, eos: Table, primary: bool) -> Model:
         for row in _rows(block):
             add_term(residual, family, **{"l": 0, **row})
     T_min = eos["STATES"].get("sat_min_liquid", {}).get("T", eos["Ttriple"])
-    stated = {"T_critical": critical["T"], "p_critical": critical["p"] / MPA, "rho_critical": critical["rhomolar"] / MOL_DM3}
+    stated = {
+        "T_critical": critical["T"],
+        "p_critical": critical["p"] / MPA,
+        "rho_critical": critical["rhomolar"] / MOL_DM3,
+    }
     spec = {
         "citation": eos.get("BibTeX_EOS") or "not stated",
         "transcription": "a CoolProp JSON file",
@@ -88,7 +92,9 @@ def _model(data: Table, eos: Table, primary: bool) -> Model:
         "residual": residual,
     }
     extras = data.get("ANCILLARIES", {})
-    if primary and (ancillaries := {name: _ancillary(extras[key], name) for name, key in _ANCILLARIES.items() if key in extras}):
+    if primary and (
+        ancillaries := {name: _ancillary(extras[key], name) for name, key in _ANCILLARIES.items() if key in extras}
+    ):
         spec["ancillaries"] = ancillaries
     if line := extras.get("melting_line"):
         spec["melting"] = [_melting(line["type"], part) for part in line["parts"]]
@@ -181,7 +187,9 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
     alphar = []
     for family, columns in equation.families.items():
         block = {key: column.tolist() for key, column in columns.items()}
-        kind = next(kind for kind, name in reversed(_RESIDUAL.items()) if name == family) if family != "power" else "Power"
+        kind = (
+            next(kind for kind, name in reversed(_RESIDUAL.items()) if name == family) if family != "power" else "Power"
+        )
         if family == "power":
             block["l"] = [0] * len(block["n"])
         elif family == "exponential" and set(block["g"]) == {1}:
@@ -194,7 +202,15 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
         {"type": "LogTau", "a": ideal.log_tau},
     ]
     if ideal.tau_log_tau:
-        alpha0.append({"type": "CP0PolyT", "c": [-ideal.tau_log_tau * equation.T_r], "t": [-1], "Tc": equation.T_r, "T0": equation.T_r})
+        alpha0.append(
+            {
+                "type": "CP0PolyT",
+                "c": [-ideal.tau_log_tau * equation.T_r],
+                "t": [-1],
+                "Tc": equation.T_r,
+                "T0": equation.T_r,
+            }
+        )
     for kind, pairs in (("Power", ideal.power), ("PlanckEinstein", ideal.planck_einstein)):
         if pairs:
             alpha0.append({"type": kind, "n": [n for n, _ in pairs], "t": [t for _, t in pairs]})
@@ -203,8 +219,12 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
         extras[_ANCILLARIES[name]] = {
             "type": "rhoLnoexp" if ancillary.form == "1 + S" else "pV" if name == "p" else "rhoV",
             "using_tau_r": ancillary.form == "exp(S Tc/T)",
-            **{"T_r": ancillary.T_r, "Tmin": limits.T_min, "Tmax": ancillary.T_r, "reducing_value": ancillary.value_r},
-            **{"n": ancillary.n.tolist(), "t": ancillary.t.tolist()},
+            "T_r": ancillary.T_r,
+            "Tmin": limits.T_min,
+            "Tmax": ancillary.T_r,
+            "reducing_value": ancillary.value_r,
+            "n": ancillary.n.tolist(),
+            "t": ancillary.t.tolist(),
         }
     if limits.melting and len({part.form for part in limits.melting.parts}) > 1:
         warn("the melting line is left out: CoolProp needs one form for all its parts")
@@ -213,7 +233,9 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
         parts = []
         for part in limits.melting.parts:
             # A sum of Simon terms is a reduced polynomial, but CoolProp's Simon form has room for one.
-            terms = {"a": part.a[0], "c": part.t[0]} if kind == "Simon" else {"a": part.a.tolist(), "t": part.t.tolist()}
+            terms = (
+                {"a": part.a[0], "c": part.t[0]} if kind == "Simon" else {"a": part.a.tolist(), "t": part.t.tolist()}
+            )
             parts.append({"T_0": part.T0, "p_0": part.p0, "T_min": part.T_min, "T_max": part.T_max, **terms})
         if kind == "Simon" and any(part.a.size > 1 for part in limits.melting.parts):
             warn("the melting line is left out: CoolProp's Simon form has one term")
@@ -223,9 +245,16 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
     critical = state(T=fluid.critical.T, q=0)
     reducing = critical | {"T": equation.T_r, "rhomolar": equation.rho_r}
     eos = {
-        **{"BibTeX_EOS": model.name, "BibTeX_CP0": "", "citation": model.spec["citation"], "pseudo_pure": False},
-        **{"gas_constant": equation.R, "molar_mass": equation.M, "acentric": _finite(acentric_factor(model))},
-        **{"T_max": limits.T_max, "p_max": limits.p_max, "Ttriple": model.spec.get("stated", {}).get("T_triple", limits.T_min)},
+        "BibTeX_EOS": model.name,
+        "BibTeX_CP0": "",
+        "citation": model.spec["citation"],
+        "pseudo_pure": False,
+        "gas_constant": equation.R,
+        "molar_mass": equation.M,
+        "acentric": _finite(acentric_factor(model)),
+        "T_max": limits.T_max,
+        "p_max": limits.p_max,
+        "Ttriple": model.spec.get("stated", {}).get("T_triple", limits.T_min),
         "STATES": {"reducing": reducing, "sat_min_liquid": liquid, "sat_min_vapor": vapor},
         "alpha0": [block | {"type": f"IdealGasHelmholtz{block['type']}"} for block in alpha0],
         "alphar": alphar,

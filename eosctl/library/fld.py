@@ -103,9 +103,10 @@ def _model(eos: _Block, blocks: list[_Block], top: list[str], warn: Callable[[st
     if not ideal or pointer[:2] not in ("CP", "PH") or min(T_r, R) <= 0:
         raise FluidError(f"the ideal-gas block {pointer} is {'not supported' if ideal else 'missing'}")
     stated = {"T_critical": T_c, "p_critical": tidy(p_c * KPA), "rho_critical": rho_c, "T_triple": T_triple}
-    spec = {
+    doi = next((line[5:].strip() for line in eos.remarks if line.upper().startswith(":DOI:")), "")
+    spec: Table = {
         "citation": eos.title.rstrip(".") or "not stated",
-        **{"doi": line[5:].strip() for line in eos.remarks if line.upper().startswith(":DOI:") and line[5:].strip()},
+        **({"doi": doi} if doi else {}),
         "transcription": "a REFPROP fluid file",
         "constants": {"M": M, "R": R, "T_r": T_r, "rho_r": rho_r},
         "range": {"T_min": T_min, "T_max": T_max, "p_max": tidy(p_max * KPA)},
@@ -116,13 +117,13 @@ def _model(eos: _Block, blocks: list[_Block], top: list[str], warn: Callable[[st
     for block in blocks:
         name = next((name for name, tag in ANCILLARY_BLOCKS.items() if block.tag == f"#{tag}"), None)
         if name and eos.tag == "#EOS" and re.fullmatch(r"..[1-6]", block.code):
-            spec.setdefault("ancillaries", {})[name] = _ancillary(block.restart(4), name)  # type: ignore[index]
+            spec.setdefault("ancillaries", {})[name] = _ancillary(block.restart(4), name)
         elif block.tag == "#MLT" and (melting := _melting(block)):
             spec["melting"] = [melting]
         elif block.tag == "#MLT" or (name and eos.tag == "#EOS"):
             effect = "no property depends on it" if name else "solid states will not be recognised"
             warn(note := f"The block {block.code} was not converted; {effect}.")
-            spec.setdefault("notes", []).append(note)  # type: ignore[attr-defined]
+            spec.setdefault("notes", []).append(note)
     model = checked(top[0], spec)
     return model.shifted(*_offsets(model, top)) if pointer[:2] == "CP" else model
 
@@ -137,12 +138,16 @@ def _residual(eos: _Block) -> Table:
     for _ in range(plain):
         add_term(residual, "exponential", **dict(zip("ntdlg", eos.numbers(plain_width), strict=False)))
     for k in range(bells + gao):
-        n, t, d, l, m, eta, beta, gamma, epsilon, *tail = eos.numbers(min(12, bell_width if k < bells else gao_width), 12)
+        n, t, d, l, m, eta, beta, gamma, epsilon, *tail = eos.numbers(
+            min(12, bell_width if k < bells else gao_width), 12
+        )
         bell = {"n": n, "t": t, "d": d, "gamma": gamma, "epsilon": epsilon}
         if k >= bells:
             add_term(residual, "gao_b", **bell, eta=eta, beta=beta, b=tail[0])
         elif all(tail):
-            add_term(residual, "non_analytic", n=n, b=eta, beta=beta, A=gamma, C=epsilon, D=tail[0], B=tail[1], a=tail[2])
+            add_term(
+                residual, "non_analytic", n=n, b=eta, beta=beta, A=gamma, C=epsilon, D=tail[0], B=tail[1], a=tail[2]
+            )
         elif (l, m) == (2, 2) and not any(tail):
             add_term(residual, "gaussian", **bell, eta=0 - eta, beta=0 - beta)
         elif (eta, beta, gamma, epsilon) == (-1, -1, 0, 0) and l and m and not any(tail):
@@ -206,7 +211,12 @@ def _ancillary(block: _Block, name: str) -> Table:
     form, divided = divmod(int(block.code[2]) - 1, 2)
     divisor = (2 if name == "p" else 3) if divided else 1
     terms = [{"n": n, "t": t / divisor} for n, t in (block.numbers(2) for _ in range(count))]
-    return {"form": ANCILLARY_FORMS[form], "T_r": T_r, "value_r": tidy(value * (KPA if name == "p" else 1)), "terms": terms}
+    return {
+        "form": ANCILLARY_FORMS[form],
+        "T_r": T_r,
+        "value_r": tidy(value * (KPA if name == "p" else 1)),
+        "terms": terms,
+    }
 
 
 def _melting(block: _Block) -> Table | None:

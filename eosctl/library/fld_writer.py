@@ -13,7 +13,9 @@ from eosctl.models.equation import Equation
 
 
 def _line(values: Iterable[float], comment: str = "") -> str:
-    text = "  ".join(repr(value) if isinstance(value, int) else repr(tidy(np.nan_to_num(value)) + 0.0) for value in values)
+    text = "  ".join(
+        repr(value) if isinstance(value, int) else repr(tidy(np.nan_to_num(value)) + 0.0) for value in values
+    )
     return f"{text:<38} !{comment}" if comment else text
 
 
@@ -51,7 +53,9 @@ def _terms(equation: Equation) -> list[str]:
             else:
                 gao.append([*start, 2.0, 2.0, *(p[key] for key in ("eta", "beta", "gamma", "epsilon", "b")), 0.0, 0.0])
     width = 4 if all(row[4] == 1 for row in plain) else 5
-    counts = _line([len(plain), width, len(bells), 12, len(gao), 12, *[0] * 6], "Terms and coefficients: plain, Gaussian, Gao")
+    counts = _line(
+        [len(plain), width, len(bells), 12, len(gao), 12, *[0] * 6], "Terms and coefficients: plain, Gaussian, Gao"
+    )
     return [counts, *(_line(row[:width]) for row in plain), *map(_line, bells + gao)]
 
 
@@ -81,7 +85,7 @@ def write_fld(model: Model, warn: Callable[[str], None]) -> str:
     lines = [
         _text(document["name"], "Short name"),
         _text(document.get("cas", ""), "CAS number"),
-        _text(document.get("full_name", document["name"]), "Full name"),
+        _text(document.get("full_name") or document["name"], "Full name"),
         _text(document.get("formula", ""), "Chemical formula"),
         _text(next(iter(document.get("aliases", ())), ""), "Synonym"),
         *(M, lowest, boiling),

@@ -35,7 +35,10 @@ def build_equation(spec: Table) -> Equation:
     constants, table = spec["constants"], spec["ideal"]
     T_r = float(constants["T_r"])
     ideal = IdealGas(
-        *(float(table.get(key, 0)) for key in ("a1", "a2", "log_tau", "tau_log_tau")),
+        float(table["a1"]),
+        float(table["a2"]),
+        float(table["log_tau"]),
+        float(table.get("tau_log_tau", 0)),
         tuple((float(row["n"]), float(row["t"])) for row in table.get("power", ())),
         tuple((float(row["n"]), float(row.get("b") or row["m"] / T_r)) for row in table.get("planck_einstein", ())),
     )
@@ -82,7 +85,9 @@ class Model:
         parts = tuple(
             MeltingPart(
                 part["form"],
-                *(float(part[key]) for key in ("T_min", "T_max", "T0")),
+                T_min=part["T_min"],
+                T_max=part["T_max"],
+                T0=part["T0"],
                 p0=part["p0"] * MPA,
                 a=_column(part["terms"], "a") * (MPA if part["form"] == "simon" else 1),
                 t=_column(part["terms"], "t"),

@@ -84,7 +84,11 @@ _MODEL = {
         "note?": _TEXT,
         "values": [
             {"property": _one_of("p", "rho", "w", "cv", "cp", "cp0"), "percent": _POSITIVE}
-            | {"region": _one_of("liquid", "vapor", "saturation", "saturated liquid", "saturated vapor", "critical", "any")}
+            | {
+                "region": _one_of(
+                    "liquid", "vapor", "saturation", "saturated liquid", "saturated vapor", "critical", "any"
+                )
+            }
             | _numbers("p_min?", "p_max?", "T_min?", "T_max?")
         ],
     },

@@ -33,7 +33,10 @@ def _is_rows(value: Any) -> bool:
 
 def _is_section(value: Any) -> bool:
     """Tables, and lists of tables that hold more than will fit on a line."""
-    return isinstance(value, dict) or (_is_rows(value) and any(len(_value(row)) > 190 or "terms" in row or "evidence" in row or "table" in row for row in value))
+    return isinstance(value, dict) or (
+        _is_rows(value)
+        and any(len(_value(row)) > 190 or "terms" in row or "evidence" in row or "table" in row for row in value)
+    )
 
 
 def _rows(rows: list[Table]) -> Iterator[str]:

@@ -57,7 +57,7 @@ def non_analytic(
     """Span and Wagner (1996), carbon dioxide; Wagner and Pruss (2002), water."""
     # At delta = 1 the derivatives are limits of the form 0 * inf; an offset far below rounding takes them.
     offset = delta - 1.0 + 1e-25
-    distance = offset * np.sign(offset.value)
+    distance = offset * np.asarray(np.sign(offset.value), float)
     theta = 1.0 - tau + A * distance ** (1 / beta)
     Delta = theta.square() + B * distance ** (2 * a) + 1e-60
     return Delta**b * (n * delta * (-C * offset.square()).exp() * (-D * (tau - 1.0).square()).exp())

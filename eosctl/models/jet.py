@@ -86,7 +86,8 @@ class Jet:
         return self._compose(lambda k: e / factorial(k) if k > 1 else e)
 
     def log1p(self) -> Jet:
-        return self._compose(lambda k: -((-1 / (1 + self.value)) ** k) / k if k else np.log1p(self.value))
+        x = np.where(self.value > -1, self.value, np.nan)  # where there is no logarithm, it has no derivatives either
+        return self._compose(lambda k: -((-1 / (1 + x)) ** k) / k if k else np.log1p(x))
 
     def _compose(self, taylor: Callable[[int], Any]) -> Jet:
         """f(self), given the Taylor coefficients of f at self.value."""

@@ -62,7 +62,9 @@ class Kernel:
         x_powers = max(3, *(a for a, _ in shapes))
         delta_powers = max(self.P.shape[1], *(b for _, b in shapes))
         result = np.empty((len(orders), tau.size))
-        size = min(2040, _PRODUCT_SIZE // weights.size + 256) // 8 * 8  # not a power of two, whose rows collide in cache
+        size = (
+            min(2040, _PRODUCT_SIZE // weights.size + 256) // 8 * 8
+        )  # not a power of two, whose rows collide in cache
         for start in range(0, tau.size, size):
             part = slice(start, start + size)
             t, d = tau[part], delta[part]
@@ -89,7 +91,7 @@ def _bell(width: Array, centre: Array) -> Array:
 
 
 def _trimmed(polynomials: Array) -> Array:
-    used = polynomials.any(axis=0).nonzero()[0]
+    used = np.flatnonzero(polynomials.any(axis=0))
     return polynomials[:, : used[-1] + 1 if used.size else 1]
 
 

@@ -32,7 +32,11 @@ class Given(NamedTuple):
         if unit[1:] == self.unit[1:]:
             return self.values
         converted = unit.from_si(self.unit.to_si(self.values, basis), basis)
-        return np.array([float(f"{value + unit.zero:.15g}") for value in converted.tolist()]) if not unit.zero else converted.round(11)
+        return (
+            np.array([float(f"{value + unit.zero:.15g}") for value in converted.tolist()])
+            if not unit.zero
+            else converted.round(11)
+        )
 
 
 def _suggestion(name: str, allowed: Collection[str]) -> str:
@@ -50,15 +54,20 @@ def _split_unit(text: str, whole: str, note: Callable[[str], None]) -> tuple[str
         try:
             number = canonical(text[:end], None if "," in text[:end] else ".")
         except Ambiguous:
-            raise InputError(f"{whole}: the comma could be a decimal mark or a thousands separator; write a point, or no separator") from None
+            raise InputError(
+                f"{whole}: the comma could be a decimal mark or a thousands separator; write a point, or no separator"
+            ) from None
         except ValueError:
             continue
-        if text[:end].count(",") > 1 or re.match(r"\s*[,;]|\s+\d", text[end:]):
+        # T=300 310 and T=280,300,320 are lists to those who type them, not grouped digits.
+        if text[:end].count(",") > 1 or re.match(r"\D?\d+ +\d", text) or re.match(r"\s*[,;]|\s+\d", text[end:]):
             break
         if "," in text[:end]:
             note(f"{whole} is read as {number}; for a list, repeat the key")
         return number, unit_text(text[end:])
-    raise InputError(f"{whole}: expected a number with an optional unit, or start:stop:step; for a list, repeat the key")
+    raise InputError(
+        f"{whole}: expected a number with an optional unit, or start:stop:step; for a list, repeat the key"
+    )
 
 
 def _steps(numbers: list[str], whole: str) -> Array:

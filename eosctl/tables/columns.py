@@ -34,10 +34,19 @@ class Column(NamedTuple):
         values = (self.values + 0.0).tolist()
         if self.exact:
             return [repr(value).removesuffix(".0") if math.isfinite(value) else "" for value in values]
-        if self.places and not digits and not any(0 < abs(value) < 10.0**-self.places / 100 or abs(value) > 1e6 for value in values):
+        if (
+            self.places
+            and not digits
+            and not any(0 < abs(value) < 10.0**-self.places / 100 or abs(value) > 1e6 for value in values)
+        ):
             return [f"{value:.{self.places}f}" if math.isfinite(value) else "" for value in values]
         shape = f"#.{digits or self.digits}g"
-        return [format(value, shape).replace(".e", "e").rstrip(".") if value and math.isfinite(value) else "0" * (value == 0) for value in values]
+        return [
+            format(value, shape).replace(".e", "e").rstrip(".")
+            if value and math.isfinite(value)
+            else "0" * (value == 0)
+            for value in values
+        ]
 
 
 class Report(NamedTuple):
@@ -55,7 +64,9 @@ def from_rows(headers: Sequence[Column], rows: Sequence[Sequence[object]]) -> li
     """Fill empty columns from rows. Each column's empty `values` say whether it holds text or numbers."""
     return [
         column._replace(
-            values=[str(row[k]) for row in rows] if isinstance(column.values, list) else np.array([row[k] for row in rows], float)
+            values=[str(row[k]) for row in rows]
+            if isinstance(column.values, list)
+            else np.array([row[k] for row in rows], float)
         )
         for k, column in enumerate(headers)
     ]

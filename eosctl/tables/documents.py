@@ -9,8 +9,16 @@ from eosctl.tables.columns import Column
 from eosctl.tables.terminal import printable
 
 _LATEX = {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "°": r"\textdegree{}", "ρ": r"$\rho$", "−": "$-$", "⁻": "$^-$"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "°": r"\textdegree{}",
+    "ρ": r"$\rho$",
+    "−": "$-$",
+    "⁻": "$^-$",
 }
 
 

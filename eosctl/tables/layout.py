@@ -19,7 +19,8 @@ _COMMENT = re.compile(r"\s*(?:#+|//|%|!)")
 _TOKENS = {
     WIDE_GAP: r'"(?:[^"]|"")*"(?!\S)|[^ \t]+(?: [^ \t]+)*',
     # A value keeps its uncertainty, and a name keeps its unit.
-    GAP: r'"(?:[^"]|"")*"(?!\S)|(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\)|[ \t]*[±×][ \t]*|[ \t]+/[ \t]+|[ \t](?=[\[(])|[^ \t])+',
+    GAP: r'"(?:[^"]|"")*"(?!\S)|'
+    r"(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\)|[ \t]*[±×][ \t]*|[ \t]+/[ \t]+|[ \t](?=[\[(])|[^ \t])+",
 }
 
 
@@ -39,7 +40,9 @@ def token_spans(line: str, delimiter: str) -> list[tuple[int, int]]:
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter in _TOKENS:
         cells = [line[start:end] for start, end in token_spans(line, delimiter)]
-        return [cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
+        return [
+            cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells
+        ]
     if '"' in line:
         try:
             spaced = f'{delimiter} "' in line or line.startswith(' "')
@@ -50,8 +53,10 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def is_blank(line: str) -> bool:
-    """Nothing, separators alone, or a rule under a header."""
-    return not line.strip(' \t,;|"\xa0') or bool(re.fullmatch(r"[\s|+:]*[-=_─━]{3}[-=_─━\s|+:]*", line))
+    """Nothing, separators alone, a rule under a header, or the fence of a table pasted from Markdown."""
+    return not line.strip(' \t,;|"\xa0') or bool(
+        re.fullmatch(r"[\s|+:]*[-=_─━]{3}[-=_─━\s|+:]*|\|[-:| ]*--[-:| ]*|```\w*", line)
+    )
 
 
 def is_comment(line: str) -> bool:
@@ -70,15 +75,19 @@ def _with_units(names: list[str], units: list[str]) -> list[Header] | None:
         return None
     units = [unit_text(cell) for cell in units] + [""] * (len(names) - len(units))
     plain = [parse_header(name) for name in names]
-    joined = [parse_header(f"{name.strip()} [{unit}]") if unit not in MISSING else old for name, unit, old in zip(names, units, plain, strict=True)]
-    if not any(new.unit and new.unit.label for new, old in zip(joined, plain, strict=True) if new is not old):
-        return None
-    return joined
+    joined = [
+        parse_header(f"{name.strip()} [{unit}]") if unit not in MISSING else old
+        for name, unit, old in zip(names, units, plain, strict=True)
+    ]
+    named = any(new.unit and new.unit.label for new, old in zip(joined, plain, strict=True) if new is not old)
+    return joined if named or set(units) <= {"", "-", "–"} else None
 
 
 def _candidate(lines: list[str], at: int, delimiter: str) -> tuple[tuple[int, ...], Layout] | None:
     """How well line `at` serves as the header, and the layout that follows."""
-    names = _trimmed(split(_COMMENT.sub("", lines[at], 1) if re.match(r"\s*(#|//|%|!)+\s*\w", lines[at]) else lines[at], delimiter))
+    names = _trimmed(
+        split(_COMMENT.sub("", lines[at], 1) if re.match(r"\s*(#|//|%|!)+\s*\w", lines[at]) else lines[at], delimiter)
+    )
     if len(names) > MAX_COLUMNS:
         raise InputError(f"line {at + 1}: more than {MAX_COLUMNS:,} columns, the limit")
     headers, start, repeats = [parse_header(name) for name in names], at + 1, [names]
@@ -86,10 +95,14 @@ def _candidate(lines: list[str], at: int, delimiter: str) -> tuple[tuple[int, ..
         return None
     below = [k for k in range(at + 1, min(at + 50, len(lines))) if not is_blank(lines[k])]
     if below:
-        units = _trimmed(split(_COMMENT.sub("", lines[below[0]], 1) if lines[below[0]].startswith("#") else lines[below[0]], delimiter))
+        units = _trimmed(
+            split(
+                _COMMENT.sub("", lines[below[0]], 1) if lines[below[0]].startswith("#") else lines[below[0]], delimiter
+            )
+        )
         if delimiter in _TOKENS and len(units) < len(names):
             units = aligned(lines[below[0]], delimiter, token_spans(lines[at], delimiter)) or []
-        if joined := _with_units(names, units):
+        if units and (joined := _with_units(names, units)):
             headers, start, repeats, below = joined, below[0] + 1, [names, units], below[1:]
     known = [k for k, header in enumerate(headers) if header.quantity and header.quantity.kind != "text"]
     rows = [(k, split(lines[k], delimiter)) for k in below]
@@ -99,7 +112,10 @@ def _candidate(lines: list[str], at: int, delimiter: str) -> tuple[tuple[int, ..
     fitting = sum(len(_trimmed(row)) == len(names) for _, row in counted)
     full = next((k for k, row in rows if len(row) == len(names)), at)
     spans = token_spans(lines[full], delimiter) if delimiter in _TOKENS else []
-    score = (-distance, sum(numeric) - sum(bool(headers[k].problem) for k in known) * len(rows) // 2, fitting, len(known))
+    supported = 2 * sum(count > 0 for count, _ in counted) >= max(len(counted), 1)
+    clean = [k for k in known if not headers[k].problem]
+    hits = sum(k < len(row) and is_number(row[k]) for _, row in counted for k in clean)
+    score = (supported, -distance, hits, fitting, len(clean), len(known))
     return score, Layout(delimiter, headers, at + 1, start, tuple(repeats), spans)
 
 
@@ -128,7 +144,7 @@ def find_layout(lines: list[str], delimiter: str | None, columns: str | None) ->
     for at in filled:
         found = [candidate for each in delimiters if (candidate := _candidate(lines, at, each))]
         best = max([*([best] if best else []), *found], key=lambda candidate: candidate[0], default=None)
-        if best and best[0][0] == 0 and best[0][1] > 0:  # numbers follow at once: nothing further down is the header
+        if best and best[0][:2] == (True, 0):  # numbers follow at once: nothing further down is the header
             break
     if not best:
         first = next((k for k in filled if not is_comment(lines[k])), filled[0])
@@ -155,4 +171,6 @@ def _given_layout(lines: list[str], filled: list[int], delimiters: tuple[str, ..
         raise InputError(f"no line has numbers in the {len(headers)} columns that --columns names")
     # A bad first row is a row all the same: only lines without a number can be titles.
     start = next(at for at in rows if at == first or any(map(is_number, split(lines[at], delimiter))))
-    return Layout(delimiter, headers, 0, start, (), token_spans(lines[first], delimiter) if delimiter in _TOKENS else [])
+    return Layout(
+        delimiter, headers, 0, start, (), token_spans(lines[first], delimiter) if delimiter in _TOKENS else []
+    )

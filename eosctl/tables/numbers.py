@@ -38,9 +38,13 @@ def canonical(text: str, decimal: str | None = ".", strict: bool = False) -> str
     text = " ".join(re.sub("[\ufeff\u200b\u200e\u200f]", "", text).split()).removeprefix("'")
     # With an exponent on each side of the sign, the first is the value's.
     text = re.sub(r"(?<=[eEdD^])([-+]?[0-9]+) ?(?:±|\+/?-) ?[0-9][-+0-9.,eEdD×x^ ]*$", r"\1", text)
-    if (bracketed := re.fullmatch(r"\(([^()]*±[^()]*)\)(.*)", text)) and (bracketed[2] or "e" not in bracketed[1].lower()):
+    if (bracketed := re.fullmatch(r"\(([^()]*±[^()]*)\)(.*)", text)) and (
+        bracketed[2] or "e" not in bracketed[1].lower()
+    ):
         text = bracketed[1] + bracketed[2]
-    elif re.search(r"(?:±|\+/?-) ?[0-9., ]+[eEdD][-+]?[0-9]+$", text):  # 15.35 ± 7e-3: the exponent is the uncertainty's
+    elif re.search(
+        r"(?:±|\+/?-) ?[0-9., ]+[eEdD][-+]?[0-9]+$", text
+    ):  # 15.35 ± 7e-3: the exponent is the uncertainty's
         text = re.split(r"±|(?<=.)\+/?-", text)[0].strip()
     elif re.search(r"(?:±|\+/?-).*10 ?[-+^*]", text):
         raise ValueError(text)  # the power of ten may belong to both, or to the uncertainty alone
@@ -87,7 +91,10 @@ def _evidence(cells: Sequence[str]) -> tuple[int, int, int, int]:
     point, comma = re.escape("."), ","
     either = [count(_EITHER.format(mark)) for mark in (point, comma)]
     proofs = [
-        count(rf"(?:[0-9]*|{_GROUPED.format(f'[{other} ]')}){mark}[0-9][0-9 ]*(?:[eEdD×x].*)?|[0-9]{{1,3}}(?:{other}[0-9]{{3}}){{2,}}")
+        count(
+            rf"(?:[0-9]*|{_GROUPED.format(f'[{other} ]')}){mark}[0-9][0-9 ]*(?:[eEdD×x].*)?"
+            rf"|[0-9]{{1,3}}(?:{other}[0-9]{{3}}){{2,}}"
+        )
         for mark, other in ((point, comma), (comma, point))
     ]
     return proofs[0] - either[0], proofs[1] - either[1], either[0], either[1]
@@ -127,7 +134,9 @@ def parse_column(cells: Sequence[str], decimal: str | None, strict: bool) -> tup
         except ValueError as error:
             numbers.append(np.nan)
             if isinstance(error, Ambiguous):
-                problems[row] = f"{cell!r} could have a decimal mark or a thousands separator; give --decimal . or --decimal ,"
+                problems[row] = (
+                    f"{cell!r} could have a decimal mark or a thousands separator; give --decimal . or --decimal ,"
+                )
             elif cell.strip().lower() not in MISSING:
                 problems[row] = f"{cell[:40]!r} is not a number"
     values = np.array(numbers, float)

@@ -16,8 +16,15 @@ from eosctl.tables.terminal import Line, rendered, table_lines
 STREAMED = ("csv", "tsv", "json", "plain", "excel")
 MAX_COLLECTED = 100_000  # rows, for the formats that must see them all to align them
 _EXTENSIONS = {
-    **{".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".json": "json", ".txt": "table", ".xlsx": "xlsx"},
-    **{".md": "markdown", ".markdown": "markdown", ".tex": "latex"},
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".tab": "tsv",
+    ".json": "json",
+    ".txt": "table",
+    ".xlsx": "xlsx",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".tex": "latex",
 }
 
 
@@ -58,7 +65,7 @@ class Output(NamedTuple):
             if self.path.lower().endswith(".gz"):
                 import gzip
 
-                file = stack.enter_context(gzip.GzipFile("", "wb", 3, file, mtime=0))  # type: ignore[assignment]
+                file = stack.enter_context(gzip.GzipFile("", "wb", 3, file, mtime=0))  # type: ignore[arg-type]
             yield file
 
     def write_text(self, text: str) -> None:
@@ -80,7 +87,9 @@ class Output(NamedTuple):
 
         return stream(self.format, self.digits).body(columns)
 
-    def write_blocks(self, heading: Sequence[Column], report: Report, blocks: Iterable[bytes | Sequence[Column]]) -> None:
+    def write_blocks(
+        self, heading: Sequence[Column], report: Report, blocks: Iterable[bytes | Sequence[Column]]
+    ) -> None:
         if self.format in STREAMED:
             from eosctl.tables.streams import stream
 
@@ -109,4 +118,6 @@ class Output(NamedTuple):
             with self.open() as file:
                 file.write(documents.workbook(columns))
         else:
-            self.write_text((documents.markdown if self.format == "markdown" else documents.latex)(columns, self.digits))
+            self.write_text(
+                (documents.markdown if self.format == "markdown" else documents.latex)(columns, self.digits)
+            )

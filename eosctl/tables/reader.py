@@ -59,7 +59,11 @@ class Table:
 
     def find(self, name: str, uncertainty: bool = False) -> int | None:
         """The one column of a quantity. Its unit must be known."""
-        found = [k for k, h in enumerate(self.headers) if h.quantity and (h.quantity.name, h.uncertainty) == (name, uncertainty)]
+        found = [
+            k
+            for k, h in enumerate(self.headers)
+            if h.quantity and (h.quantity.name, h.uncertainty) == (name, uncertainty)
+        ]
         if len(found) > 1:  # beside T, a bare t is a time
             found = [k for k in found if self.headers[k].text.strip() != "t"] or found
         for k in found:
@@ -67,7 +71,10 @@ class Table:
                 raise InputError(f"{self.where(self.layout.header_line, k)}: {self.headers[k].problem}")
         if len(found) > 1:
             other = f"column {found[1] + 1} ({self.headers[found[1]].text.strip()})"
-            raise InputError(f"{self.where(self.layout.header_line, found[0])} and {other} both hold {name}; rename one, in the file or with --columns")
+            raise InputError(
+                f"{self.where(self.layout.header_line, found[0])} and {other} both hold {name}; rename one,"
+                " in the file or with --columns"
+            )
         return found[0] if found else None
 
     def unit(self, column: int, system: str, note: Note) -> Unit:
@@ -75,7 +82,10 @@ class Table:
         assert header.quantity
         unit = header.unit or header.quantity.unit(system)
         if not header.unit and unit.label:
-            note(f"{self.name}: the column {header.text.strip()!r} has no unit; {unit.label} is assumed (--units {system})")
+            note(
+                f"{self.name}: the column {header.text.strip()!r} has no unit;"
+                f" {unit.label} is assumed (--units {system})"
+            )
         return unit
 
     def describe(self) -> str:
@@ -95,7 +105,8 @@ class Table:
                 plain = not probe.translate(None, b"0123456789.,eE+- ") and all(map(str.strip, columns[self._known[0]]))
                 if plain and b"---" not in probe and (not self._known[0] or not any(map(is_comment, columns[0]))):
                     return Rows(columns, chunk.lines, {})
-        kept, lines, malformed = [], [], {}
+        kept: list[list[str]] = []
+        lines, malformed = [], {}
         for record, line in zip(records, chunk.lines, strict=True):
             if (row := self._row(record, line)) is None:
                 continue
@@ -112,7 +123,9 @@ class Table:
                 row = [*row[: width - 1], delimiter.join(row[width - 1 :])]
             kept.append(row[:width] + [""] * (width - len(row)))
             lines.append(line)
-        return Rows([list(column) for column in zip(*kept, strict=True)] or [[] for _ in range(width)], lines, malformed)
+        return Rows(
+            [list(column) for column in zip(*kept, strict=True)] or [[] for _ in range(width)], lines, malformed
+        )
 
     def _row(self, record: str, line: int) -> list[str] | None:
         """A record's cells; None for a blank line, a comment or the header once more."""
@@ -123,12 +136,20 @@ class Table:
         if is_comment(record):  # a label such as #12 starts a row, not a comment
             return row if numeric and self._known[0] and not row[0].startswith("# ") else None
         names = [cell.strip() for cell in row if cell.strip()]
-        if is_blank(record) or any(names == [cell.strip() for cell in old if cell.strip()] for old in self.layout.repeats):
+        if is_blank(record) or any(
+            names == [cell.strip() for cell in old if cell.strip()] for old in self.layout.repeats
+        ):
             return None
         headers = [parse_header(cell) for cell in row]
-        units = [k for k in self._known if k < len(row) and parse_header(f"{self.headers[k].name} [{row[k]}]").unit and row[k].strip("- ")]
+        units = [
+            k
+            for k in self._known
+            if k < len(row) and parse_header(f"{self.headers[k].name} [{row[k]}]").unit and row[k].strip("- ")
+        ]
         if max(sum(bool(header.quantity) for header in headers), len(units)) >= min(2, len(self._known)):
-            raise InputError(f"{self.name}, line {line}: a different header starts here; put each table in its own file")
+            raise InputError(
+                f"{self.name}, line {line}: a different header starts here; put each table in its own file"
+            )
         return row
 
     def mark(self, rows: Rows, column: int) -> tuple[str | None, bool]:
@@ -167,7 +188,7 @@ class Table:
 
 def _records(batches: Iterable[list[str]]) -> Iterator[Chunk]:
     """Join the lines of quoted cells that span several. A quote that never closes is an ordinary character."""
-    number, held = 1, []
+    number, held = 1, list[str]()
     for batch in chain(batches, [None]):
         lines, held = held + (batch or []), []
         if '"' not in "".join(lines):
@@ -178,7 +199,9 @@ def _records(batches: Iterable[list[str]]) -> Iterator[Chunk]:
         while k < len(lines):
             end = k + 1
             if lines[k].count('"') % 2 and _opens_cell(lines[k]):
-                close = next((j for j in range(k + 1, min(k + _CELL_LINES, len(lines))) if lines[j].count('"') % 2), None)
+                close = next(
+                    (j for j in range(k + 1, min(k + _CELL_LINES, len(lines))) if lines[j].count('"') % 2), None
+                )
                 if close is None and batch is not None and k + _CELL_LINES > len(lines):
                     held = lines[k:]
                     break
@@ -225,11 +248,11 @@ def open_table(name: str, batches: Iterable[list[str]], options: ReadOptions) ->
 def read_whole(name: str, batches: Iterable[list[str]], options: ReadOptions) -> tuple[Table, Rows]:
     table, chunks = open_table(name, batches, options)
     parts = list(chunks)
-    return table, table.rows(Chunk([r for part in parts for r in part.records], [n for part in parts for n in part.lines]))
+    return table, table.rows(
+        Chunk([r for part in parts for r in part.records], [n for part in parts for n in part.lines])
+    )
 
 
 def read_file(path: str, options: ReadOptions, note: Note) -> tuple[Table, Rows]:
     source = Source(path, options.encoding, options.sheet, note)
     return read_whole(source.name, source, options)
-
-

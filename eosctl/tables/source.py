@@ -147,7 +147,12 @@ class Source:
         filled = [
             sheet
             for sheet in sheets
-            if sheet.sheet_state == "visible" and any(re.search(r"^\W*\d", str(value)) for row in sheet.iter_rows(max_row=200, values_only=True) for value in row)
+            if sheet.sheet_state == "visible"
+            and any(
+                re.search(r"^\W*\d", str(value))
+                for row in sheet.iter_rows(max_row=200, values_only=True)
+                for value in row
+            )
         ]
         if len(filled) > 1:
             raise InputError(f"{self.name} has numbers on several sheets ({names}); pick one with --sheet")

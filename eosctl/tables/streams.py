@@ -38,7 +38,10 @@ class Delimited:
     def _text(self, cells: list[str]) -> list[str]:
         if self._name == "excel":
             # A leading apostrophe keeps a spreadsheet from running the cell as a formula.
-            cells = [f"'{cell}" if re.match(r"\s*[-=+@]|[\t\r]", cell) and not _is_signed_number(cell) else cell for cell in cells]
+            cells = [
+                f"'{cell}" if re.match(r"\s*[-=+@]|[\t\r]", cell) and not _is_signed_number(cell) else cell
+                for cell in cells
+            ]
         special = self._separator + '"\n\r' + ";\t" * (self._name == "excel")
         whole = "".join(cells)
         if not any(mark in whole for mark in special):
@@ -48,7 +51,9 @@ class Delimited:
 
     def head(self, columns: Sequence[Column], report: Report) -> bytes:
         line = self._separator.join(self._text([column.header for column in columns])) + "\n"
-        return b"" if self._name == "plain" else line.encode("utf-8-sig" if self._name == "excel" else "utf-8", "replace")
+        return (
+            b"" if self._name == "plain" else line.encode("utf-8-sig" if self._name == "excel" else "utf-8", "replace")
+        )
 
     def body(self, columns: Sequence[Column]) -> bytes:
         if not len(columns[0].values):
@@ -94,8 +99,11 @@ class Json:
         return {keys[k]: column for k, column in enumerate(typed)}
 
     def head(self, columns: Sequence[Column], report: Report) -> bytes:
-        units = ", ".join(f"{_quoted(key)}: {_quoted(column.unit)}" for key, column in self._keyed(columns).items() if column.unit)
-        return f'{{"fluid": {_quoted(report.fluid)}, "model": {_quoted(report.model)}, "units": {{{units}}}, "rows": [\n'.encode()
+        units = ", ".join(
+            f"{_quoted(key)}: {_quoted(column.unit)}" for key, column in self._keyed(columns).items() if column.unit
+        )
+        fluid, model = _quoted(report.fluid), _quoted(report.model)
+        return f'{{"fluid": {fluid}, "model": {model}, "units": {{{units}}}, "rows": [\n'.encode()
 
     def body(self, columns: Sequence[Column]) -> bytes:
         if not len(columns[0].values):

@@ -14,7 +14,9 @@ _STYLES = {"pass": "green", "FAIL": "bold red", "warning": "yellow", "extrapolat
 
 def printable(text: str) -> str:
     """On one line, with nothing that a terminal would act on."""
-    return text if text.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", " ".join(text.split()))
+    return (
+        text if text.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", " ".join(text.split()))
+    )
 
 
 def _width(text: str) -> int:
@@ -42,7 +44,9 @@ def wrapped(text: str, width: int, style: str = "", indent: str = "") -> list[Li
         return [[(indent + text, style)]]
     import textwrap
 
-    lines = textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    lines = textwrap.wrap(
+        text, width, initial_indent=indent, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
     return [[(line, style)] for line in lines]
 
 
@@ -50,11 +54,18 @@ def _vertical(columns: Sequence[Column], digits: int | None) -> Iterator[Line]:
     defined = [(column, printable(cell)) for column in columns for cell in column.cells(digits)]
     numbers = iter(_on_decimal_point([cell for column, cell in defined if not isinstance(column.values, list)]))
     cells = [cell if isinstance(column.values, list) else next(numbers) for column, cell in defined]
-    names, labels, values = (max(map(_width, texts)) for texts in ([c.name for c in columns], [c.description for c in columns], cells))
+    names, labels, values = (
+        max(map(_width, texts)) for texts in ([c.name for c in columns], [c.description for c in columns], cells)
+    )
     for column, cell in zip(columns, cells, strict=True):
         value = _padded(cell, values, not isinstance(column.values, list))
         unit = column.unit if cell.strip() else ""
-        yield [(_padded(column.description, labels) + _GAP, ""), (_padded(column.name, names) + _GAP, "cyan"), (value, "bold"), (_GAP + unit, "dim")]
+        yield [
+            (_padded(column.description, labels) + _GAP, ""),
+            (_padded(column.name, names) + _GAP, "cyan"),
+            (value, "bold"),
+            (_GAP + unit, "dim"),
+        ]
 
 
 def _horizontal(columns: Sequence[Column], digits: int | None, keys: int, width: int) -> Iterator[Line]:

@@ -25,11 +25,30 @@ _GROUPS: dict[Dimension, dict[str, float]] = {
     (0, 3, 0, 0, 0): {"l": 1e-3, "ml": 1e-6, "cc": 1e-6, "liter": 1e-3, "litre": 1e-3},
     (0, 0, 1, 0, 0): {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600},
     (0, 0, -1, 0, 0): {"hz": 1, "khz": 1e3, "mhz": 1e6, "rpm": 1 / 60},
-    (0, 0, 0, 1, 0): {"k": 1, "kelvin": 1, "mk": 1e-3, "c": 1, "celsius": 1, "f": 5 / 9, "fahrenheit": 5 / 9, "r": 5 / 9},
+    (0, 0, 0, 1, 0): {
+        "k": 1,
+        "kelvin": 1,
+        "mk": 1e-3,
+        "c": 1,
+        "celsius": 1,
+        "f": 5 / 9,
+        "fahrenheit": 5 / 9,
+        "r": 5 / 9,
+    },
     (0, 0, 0, 0, 1): {"mol": 1, "mole": 1, "kmol": 1e3, "lbmol": 1e3 * _LB},
     (1, -1, -2, 0, 0): {
-        **{"pa": 1, "hpa": 100, "kpa": 1e3, "mpa": 1e6, "gpa": 1e9, "bar": 1e5, "mbar": 100, "kbar": 1e8},
-        **{"atm": ATMOSPHERE, "psi": _PSI, "torr": ATMOSPHERE / 760, "mmhg": 133.322387415},
+        "pa": 1,
+        "hpa": 100,
+        "kpa": 1e3,
+        "mpa": 1e6,
+        "gpa": 1e9,
+        "bar": 1e5,
+        "mbar": 100,
+        "kbar": 1e8,
+        "atm": ATMOSPHERE,
+        "psi": _PSI,
+        "torr": ATMOSPHERE / 760,
+        "mmhg": 133.322387415,
     },
     (1, 2, -2, 0, 0): {"j": 1, "kj": 1e3, "mj": 1e6, "btu": 1055.05585262},
     (1, 2, -3, 0, 0): {"w": 1, "kw": 1e3},  # so that a column P [kW] is known not to be a pressure
@@ -112,7 +131,11 @@ def _readings(text: str) -> Iterator[tuple[float, Dimension, bool]]:
                 power = side * (exponent if k == len(words) else 1)
                 size *= _ATOMS[word][0] ** power
                 dimension = [total + power * part for total, part in zip(dimension, _ATOMS[word][1], strict=True)]
-        yield float(f"{size:.15g}") if abs(float(f"{size:.3g}") / size - 1) < 1e-14 else size, tuple(dimension), all(len(c[0]) == 1 for c in choice)
+        yield (
+            float(f"{size:.15g}") if abs(float(f"{size:.3g}") / size - 1) < 1e-14 else size,
+            tuple(dimension),
+            all(len(c[0]) == 1 for c in choice),
+        )
 
 
 @cache
@@ -120,7 +143,10 @@ def parse_unit(label: str, dimension: Dimension) -> Unit:
     """A unit for a quantity of this molar dimension, or of its counterpart by mass. Letter case is ignored."""
     label = label.strip()
     if match := re.search(r"(?<![A-Za-z])(mPa|mJ|Mbar)\b", label):
-        raise InputError(f"the unit {match[1]!r} may be a slip for {match[1][0].swapcase()}{match[1][1:]}; write that, or use another unit")
+        raise InputError(
+            f"the unit {match[1]!r} may be a slip for {match[1][0].swapcase()}{match[1][1:]}; write that,"
+            " or use another unit"
+        )
     text, zero = _plain(label), 0.0
     if not any(dimension) and text in ("", "-", "1", "kg/kg", "mol/mol"):
         return Unit("")
@@ -135,7 +161,11 @@ def parse_unit(label: str, dimension: Dimension) -> Unit:
     by_mass = (dimension[0] + moles, *dimension[1:4], 0)
     readings = list(_readings(text))
     for whole in (True, False):
-        units = {(size, 0 if found == dimension else -moles) for size, found, uncut in readings if uncut == whole and found in (dimension, by_mass)}
+        units = {
+            (size, 0 if found == dimension else -moles)
+            for size, found, uncut in readings
+            if uncut == whole and found in (dimension, by_mass)
+        }
         if len(units) == 1:
             ((size, molar_mass),) = units
             return Unit(label, size, zero, molar_mass)

@@ -23,19 +23,46 @@ from eosctl.tables.terminal import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-DASHES = ("-", "--", ":", "-.")
+DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 MARKERS = "os^vD<>ph*"
 _STYLE: dict[Any, Any] = {
-    **{"font.size": 9.5, "axes.titlesize": 10.5, "legend.fontsize": 8.5, "legend.frameon": False, "lines.linewidth": 1.1},
-    **{"xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True, "axes.xmargin": 0},
-    **{"xtick.minor.visible": True, "ytick.minor.visible": True, "axes.grid": True, "grid.color": "#e9e9e9"},
-    **{"axes.axisbelow": True, "axes.formatter.use_mathtext": True, "axes.formatter.useoffset": False},
-    **{"text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "eosctl", "pdf.fonttype": 42, "savefig.dpi": 200},
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "legend.fontsize": 8.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "axes.xmargin": 0,
+    "xtick.minor.visible": True,
+    "ytick.minor.visible": True,
+    "axes.grid": True,
+    "grid.color": "#e9e9e9",
+    "axes.axisbelow": True,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "eosctl",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
 }
 _SYMBOLS = {
-    **{"rho": r"\rho", "cv": "c_v", "cp": "c_p", "cp0": "c_p^0", "cv_res": r"c_v^\mathrm{r}", "pip": r"\mathrm{PIP}"},
-    **{"gruneisen": r"\Gamma", "beta_a": r"\beta_\mathrm{a}", "gamma_a": r"\gamma_\mathrm{a}", "p_sat": r"p_\mathrm{s}"},
-    **{"rho_liq": r"\rho'", "rho_vap": r"\rho''", "T_sat": r"T_\mathrm{s}"},
+    "rho": r"\rho",
+    "cv": "c_v",
+    "cp": "c_p",
+    "cp0": "c_p^0",
+    "cv_res": r"c_v^\mathrm{r}",
+    "pip": r"\mathrm{PIP}",
+    "gruneisen": r"\Gamma",
+    "beta_a": r"\beta_\mathrm{a}",
+    "gamma_a": r"\gamma_\mathrm{a}",
+    "p_sat": r"p_\mathrm{s}",
+    "rho_liq": r"\rho'",
+    "rho_vap": r"\rho''",
+    "T_sat": r"T_\mathrm{s}",
 }
 
 
@@ -57,7 +84,9 @@ def log_axis(axes: Axes, which: str) -> None:
     (axes.set_xscale if which == "x" else axes.set_yscale)("log")
     low, high = axis.get_view_interval()
     if 1e-4 < low < high < 1e6:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7) if high < 12 * low else (1, 2, 5) if high < 400 * low else (1,)))
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 3, 5, 7) if high < 12 * low else (1, 2, 5) if high < 400 * low else (1,))
+        )
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
 
@@ -95,8 +124,13 @@ class Canvas:
 
     def line(self, axes: Axes, model: Model, x: Any, y: Any, label: str = "", **style: Any) -> None:
         _, x_name, y_name = next(panel for panel in self.panels if panel[0] is axes)
-        x, y = (self.shown(name, values, model) if name in QUANTITIES else values for name, values in ((x_name, x), (y_name, y)))
-        (drawn,) = axes.plot(x, y, **{"linestyle": DASHES[self.models.index(model) % len(DASHES)], "color": "k", **style})
+        x, y = (
+            self.shown(name, values, model) if name in QUANTITIES else values
+            for name, values in ((x_name, x), (y_name, y))
+        )
+        (drawn,) = axes.plot(
+            x, y, **{"linestyle": DASHES[self.models.index(model) % len(DASHES)], "color": "k", **style}
+        )
         if label:
             self.entries.setdefault(label, drawn)
 
@@ -110,13 +144,19 @@ class Canvas:
         from matplotlib.lines import Line2D
 
         name = self.first.document["name"]
-        self.figure.axes[0].set_title(as_text(f"{name}{f' ({self.first.name})' * (len(self.models) == 1)}: {title}"), loc="left")
+        self.figure.axes[0].set_title(
+            as_text(f"{name}{f' ({self.first.name})' * (len(self.models) == 1)}: {title}"), loc="left"
+        )
         for k, model in enumerate(self.models if len(self.models) > 1 and dashes else ()):
             label = model.name if model.document["name"] == name else model.label
             self.entries[as_text(label)] = Line2D([], [], color="k", linestyle=DASHES[k % len(DASHES)])
         if self.entries:
-            labels = [f"\u200b{label}" if label.startswith("_") else label for label in self.entries]  # else matplotlib hides it
-            self.figure.axes[0].legend(list(self.entries.values()), labels, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
+            labels = [
+                f"\u200b{label}" if label.startswith("_") else label for label in self.entries
+            ]  # else matplotlib hides it
+            self.figure.axes[0].legend(
+                list(self.entries.values()), labels, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0
+            )
 
 
 @contextmanager

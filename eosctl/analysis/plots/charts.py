@@ -37,7 +37,7 @@ class _Chart:
         x, y = isolines.joined(parts, self.x), isolines.joined(parts, self.y)
         self.c.line(self.axes, model, x, y, legend, **{"linewidth": 0.7, **style})
         page = self._on_page(x, y)
-        inside = ((page > 0.025) & (page < 0.975)).all(axis=0).nonzero()[0]
+        inside = np.flatnonzero(((page > 0.025) & (page < 0.975)).all(axis=0))
         if not value or model is not self.c.first or inside.size < 2:
             return
         length = np.append(0, np.hypot(*np.diff(page[:, inside])).cumsum())
@@ -48,19 +48,53 @@ class _Chart:
             if all((np.abs(page[:, k] - other) > (0.04, 0.025)).any() for other in self._taken):
                 self._taken.append(page[:, k])
                 halo = [withStroke(linewidth=2.5, foreground="white")]
-                self.axes.annotate(value.replace("-", "−"), page[:, k], xycoords="axes fraction", ha="center", va="center", size=7, color=style["color"], path_effects=halo)
+                self.axes.annotate(
+                    value.replace("-", "−"),
+                    (page[0, k], page[1, k]),
+                    xycoords="axes fraction",
+                    ha="center",
+                    va="center",
+                    size=7,
+                    color=style["color"],
+                    path_effects=halo,
+                )
                 break
 
     def dome(self, model: Model, T_low: float) -> None:
         for q in np.arange(1, 10) / 10:
-            self.line(model, [isolines.dome(model, T_low, q)], "$q$", f"{q:g}" * (q in (0.2, 0.4, 0.6, 0.8)), 0.04, color="0.55", linewidth=0.5)
+            self.line(
+                model,
+                [isolines.dome(model, T_low, q)],
+                "$q$",
+                f"{q:g}" * (q in (0.2, 0.4, 0.6, 0.8)),
+                0.04,
+                color="0.55",
+                linewidth=0.5,
+            )
         for q in (0.0, 1.0):
-            self.line(model, [isolines.dome(model, T_low, q)], "saturation", "", 0, color="k", linewidth=1.5, zorder=2.5)
+            self.line(
+                model, [isolines.dome(model, T_low, q)], "saturation", "", 0, color="k", linewidth=1.5, zorder=2.5
+            )
 
     def points(self, states: Sequence[tuple[str, State]], connect: bool) -> None:
         for label, state in states:
-            style = {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "linestyle": "-" if connect else "none"}
-            self.c.line(self.axes, self.c.first, getattr(state, self.x), getattr(state, self.y), label, color="#7B2CBF", linewidth=1.6, zorder=5, **style)
+            style = {
+                "marker": "o",
+                "markersize": 4.5,
+                "markerfacecolor": "white",
+                "linestyle": "-" if connect else "none",
+            }
+            self.c.line(
+                self.axes,
+                self.c.first,
+                getattr(state, self.x),
+                getattr(state, self.y),
+                label,
+                color="#7B2CBF",
+                linewidth=1.6,
+                zorder=5,
+                **style,
+            )
 
 
 def _span(states: Sequence[tuple[str, State]], name: str, low: float, high: float) -> tuple[float, float]:
@@ -89,12 +123,12 @@ def pressure_enthalpy(c: Canvas, levels: Levels, states: Sequence[tuple[str, Sta
     log_axis(chart.axes, "y")
     p, critical = np.geomspace(*p_span, 300), c.first.fluid.state(T=c.first.fluid.critical.T, q=0)
     for model in c.models:
-        for T in levels.get("T", c.in_si("T", isolines.even_numbers(*c.shown("T", [T_low, T_high]), 16))):
+        for T in levels.get("T", c.in_si("T", isolines.even_numbers(c.shown("T", [T_low, T_high]), 16))):
             rho = model.fluid.state(T=T, p=[0.9 * p_span[0], 1.1 * p_span[1]], extrapolate=True).rho
             if np.isfinite(rho).all():
                 part = isolines.isotherm(model, T, min(rho[0], 0.9 * p_span[0] / (model.equation.R * T)), rho[1])
                 chart.line(model, [part], f"$T$ / {c.unit('T')}", f"{c.shown('T', T):g}", 0.08, color=COLORS[1])
-        for s in c.in_si("s", isolines.even_numbers(*c.shown("s", [critical.s, hot.s]), 10)):
+        for s in c.in_si("s", isolines.even_numbers(c.shown("s", [critical.s, hot.s]), 10)):
             part = model.fluid.state(p=p, s=s, extrapolate=True)
             chart.line(model, [part], f"$s$ / ({c.unit('s')})", f"{c.shown('s', s):g}", 0.97, color=COLORS[0])
         chart.dome(model, T_low)
@@ -106,8 +140,17 @@ def temperature_entropy(c: Canvas, levels: Levels, states: Sequence[tuple[str, S
     T_low, T_high, cold, hot = _frame(c, states)
     chart = _Chart(c, "s", "T", _span(states, "s", cold.s - 0.02 * (hot.s - cold.s), hot.s), (T_low, T_high))
     for model in c.models:
-        for p in levels.get("p", c.in_si("p", isolines.round_numbers(*c.shown("p", [cold.p, 10 * model.fluid.critical.p]), 15))):
-            chart.line(model, isolines.isobar(model, p, T_low, T_high), f"$p$ / {c.unit('p')}", f"{c.shown('p', p):g}", 0.97, color=COLORS[0])
+        for p in levels.get(
+            "p", c.in_si("p", isolines.round_numbers(c.shown("p", [cold.p, 10 * model.fluid.critical.p]), 15))
+        ):
+            chart.line(
+                model,
+                isolines.isobar(model, p, T_low, T_high),
+                f"$p$ / {c.unit('p')}",
+                f"{c.shown('p', p):g}",
+                0.97,
+                color=COLORS[0],
+            )
         chart.dome(model, T_low)
     chart.points(states, connect)
     return "temperature-entropy chart"

@@ -9,26 +9,45 @@ from eosctl.analysis.plots.canvas import COLORS, MARKERS, as_text, canvas, log_a
 from eosctl.tables.quantities import QUANTITIES
 
 
-def draw_deviations(comparisons: Sequence[Comparison], by: Sequence[str], absolute: bool, against: str, system: str, path: str) -> None:
+def draw_deviations(
+    comparisons: Sequence[Comparison], by: Sequence[str], absolute: bool, against: str, system: str, path: str
+) -> None:
     models = list(dict.fromkeys(c.model for c in comparisons))
     quantities = {c.data.property: c.data.points.name for c in comparisons}
     groups = list(dict.fromkeys(group for c in comparisons for group in c.groups(by)))
     with canvas(path, models, system) as page:
         labels = [
-            rf"$\Delta {symbol(name)}$ / ({page.unit(quantity)})" if absolute else rf"$100\,\Delta {symbol(name)} \,/\, {symbol(name)}$"
+            rf"$\Delta {symbol(name)}$ / ({page.unit(quantity)})"
+            if absolute
+            else rf"$100\,\Delta {symbol(name)} \,/\, {symbol(name)}$"
             for name, quantity in quantities.items()
         ]
         stack = dict(zip(quantities, page.panel(against, *labels), strict=True))
         for c in comparisons:
             deviations, own = c.deviations(absolute), np.array(c.groups(by), object)
             if absolute:
-                deviations = QUANTITIES[c.data.points.name].unit(system).difference().from_si(deviations, c.model.equation)
+                deviations = (
+                    QUANTITIES[c.data.points.name].unit(system).difference().from_si(deviations, c.model.equation)
+                )
             for group in dict.fromkeys(own):
                 k, several = groups.index(group), len(models) > 1
-                style = {"marker": MARKERS[k % len(MARKERS)], "color": COLORS[(models.index(c.model) if several else k) % len(COLORS)]}
+                style = {
+                    "marker": MARKERS[k % len(MARKERS)],
+                    "color": COLORS[(models.index(c.model) if several else k) % len(COLORS)],
+                }
                 label = as_text(f"{group}, {c.model.name}" if several else group)
                 x = getattr(c, against)[own == group]
-                page.line(stack[c.data.property], c.model, x, deviations[own == group], label, linestyle="none", fillstyle="none", markersize=5, **style)
+                page.line(
+                    stack[c.data.property],
+                    c.model,
+                    x,
+                    deviations[own == group],
+                    label,
+                    linestyle="none",
+                    fillstyle="none",
+                    markersize=5,
+                    **style,
+                )
         p = np.concatenate([c.p for c in comparisons])
         for axes in stack.values():
             axes.axhline(0, color="k", linewidth=0.7)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.engine.state import State
 from eosctl.library.model import Model
 
+_BRANCHES: tuple[Any, Any] = ("liquid", "vapor")
 _SHARE = np.linspace(0, 1, 160)
 
 
-def round_numbers(low: float, high: float, most: int) -> Array:
+def round_numbers(span: Any, most: int) -> Array:
     """1, 2, 5, 10, ... between two positive values, thinned to no more than `most`."""
+    low, high = span
     decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
     for steps in ((1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
         values = np.outer(decades, steps).ravel()
@@ -21,16 +25,20 @@ def round_numbers(low: float, high: float, most: int) -> Array:
     return values[:: -(-values.size // most) or 1]
 
 
-def even_numbers(low: float, high: float, about: int) -> Array:
+def even_numbers(span: Any, about: int) -> Array:
     from matplotlib.ticker import MaxNLocator
 
+    low, high = span
     values = np.asarray(MaxNLocator(about, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high), float)
-    return values[(values >= low) & (values <= high)]
+    inside: Array = values[(values >= low) & (values <= high)]
+    return inside
 
 
 def dome(model: Model, T_low: float, q: float) -> State:
     T_c = model.surface.critical.T
-    return model.fluid.state(T=T_c - (T_c - T_low) * (1 - _SHARE) ** 3 if T_c else T_low + 0 * _SHARE, q=q, extrapolate=True)
+    return model.fluid.state(
+        T=T_c - (T_c - T_low) * (1 - _SHARE) ** 3 if T_c else T_low + 0 * _SHARE, q=q, extrapolate=True
+    )
 
 
 def isobar(model: Model, p: float, T_low: float, T_high: float) -> list[State]:
@@ -39,18 +47,24 @@ def isobar(model: Model, p: float, T_low: float, T_high: float) -> list[State]:
     if model.surface.limits.melting:
         T_low = max(T_low, float(model.surface.T_floor(np.array([p]))[0]))
     if 0 < p < critical.p:
-        divide, phases = np.nan_to_num(fluid.state(p=[p], q=0, extrapolate=True).T[0]), ("liquid", "vapor")
+        divide, phases = np.nan_to_num(fluid.state(p=[p], q=0, extrapolate=True).T[0]), _BRANCHES
     else:
-        divide, phases = (critical.T * (p / critical.p) ** 0.15 if p and critical.p else T_low), (None, None)  # type: ignore[assignment]
+        divide, phases = (critical.T * (p / critical.p) ** 0.15 if p and critical.p else T_low), (None, None)
     divide = float(np.clip(divide, T_low, T_high))
     parts = divide - (divide - T_low) * (1 - _SHARE) ** 2, divide + (T_high - divide) * _SHARE**2
-    return [fluid.state(T=T, p=p, phase=phase, extrapolate=True) for T, phase in zip(parts, phases, strict=True) if T[0] < T[-1]]  # type: ignore[arg-type]
+    return [
+        fluid.state(T=T, p=p, phase=phase, extrapolate=True)
+        for T, phase in zip(parts, phases, strict=True)
+        if T[0] < T[-1]
+    ]
 
 
 def isotherm(model: Model, T: float, rho_low: float, rho_high: float) -> State:
     """With points on both edges of the dome."""
     edges = model.fluid.state(T=T, q=[0.0, 1.0], extrapolate=True).rho
-    rho = np.concatenate([np.geomspace(rho_low, rho_high, 300), np.linspace(rho_low, rho_high, 400), edges[edges < rho_high]])
+    rho = np.concatenate(
+        [np.geomspace(rho_low, rho_high, 300), np.linspace(rho_low, rho_high, 400), edges[edges < rho_high]]
+    )
     return model.fluid.state(T=T, rho=np.sort(rho), extrapolate=True)
 
 

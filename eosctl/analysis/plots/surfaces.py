@@ -31,12 +31,16 @@ def _coloured(c: Canvas, name: str, levels: Sequence[float] | Array) -> Iterator
 def _scales(c: Canvas) -> tuple[float, float, float]:
     """The critical point, or for a model without one, a likely place for it."""
     equation = c.first.equation
-    return c.first.surface.critical if c.first.surface.dome else (equation.T_r, 0.27 * equation.rho_r * equation.R * equation.T_r, equation.rho_r)
+    return (
+        c.first.surface.critical
+        if c.first.surface.dome
+        else (equation.T_r, 0.27 * equation.rho_r * equation.R * equation.T_r, equation.rho_r)
+    )
 
 
 def _pressures(c: Canvas, levels: Levels) -> Array:
     p_c, top = _scales(c)[1], c.first.surface.limits.p_max if c.first.vapor_of else np.inf
-    return levels.get("p", c.in_si("p", isolines.round_numbers(*c.shown("p", [0.02 * p_c, min(30 * p_c, top)]), 13)))
+    return levels.get("p", c.in_si("p", isolines.round_numbers(c.shown("p", [0.02 * p_c, min(30 * p_c, top)]), 13)))
 
 
 def _T_span(c: Canvas) -> tuple[float, float]:
@@ -53,7 +57,15 @@ def _draw_dome(c: Canvas, axes: Axes, x: str, y: str) -> None:
     for model in c.models:
         for q in (0.0, 1.0) if model.surface.dome else ():
             edge = isolines.dome(model, model.surface.limits.T_min, q)
-            c.line(axes, model, getattr(edge, x), _broken_at_poles(getattr(edge, y)) if y == "pip" else getattr(edge, y), "saturation", linewidth=1.5, zorder=3)
+            c.line(
+                axes,
+                model,
+                getattr(edge, x),
+                _broken_at_poles(getattr(edge, y)) if y == "pip" else getattr(edge, y),
+                "saturation",
+                linewidth=1.5,
+                zorder=3,
+            )
 
 
 def _densest(c: Canvas) -> float:
@@ -63,12 +75,27 @@ def _densest(c: Canvas) -> float:
 
 def isotherms(c: Canvas, levels: Levels) -> str:
     (axes,), (T_c, p_c, rho_c) = c.panel("rho", "p"), _scales(c)
-    T = levels.get("T", np.array([c.first.surface.limits.T_min, 0.7 * T_c, T_c, *c.in_si("T", isolines.round_numbers(2 * T_c, 3e4 * T_c, 6))]))
+    T = levels.get(
+        "T",
+        np.array(
+            [
+                c.first.surface.limits.T_min,
+                0.7 * T_c,
+                T_c,
+                *c.in_si("T", isolines.round_numbers((2 * T_c, 3e4 * T_c), 6)),
+            ]
+        ),
+    )
     for level, style in _coloured(c, "T", T):
         for model in c.models:
             rho = np.geomspace(1e-3 * rho_c, 100 * rho_c, 1500)
-            state, bare = model.fluid.state(T=level, rho=rho, extrapolate=True), homogeneous_state(model.surface, level + 0 * rho, rho)
-            c.line(axes, model, rho, np.where(np.isnan(state.p), bare.p, state.p), **style)  # so that a false loop shows
+            state, bare = (
+                model.fluid.state(T=level, rho=rho, extrapolate=True),
+                homogeneous_state(model.surface, level + 0 * rho, rho),
+            )
+            c.line(
+                axes, model, rho, np.where(np.isnan(state.p), bare.p, state.p), **style
+            )  # so that a false loop shows
     _draw_dome(c, axes, "rho", "p")
     c.limits(axes, (1e-2 * rho_c, 100 * rho_c), (1e-3 * p_c, 1e8 * p_c))
     log_axis(axes, "x")
@@ -91,7 +118,10 @@ def density(c: Canvas, levels: Levels) -> str:
 
 
 def critical_isotherm(c: Canvas, levels: Levels) -> str:
-    slope, bend = r"$(\partial p/\partial \rho)_T \,/\, RT$", r"$\rho_\mathrm{c} (\partial^2 p/\partial \rho^2)_T \,/\, RT$"
+    slope, bend = (
+        r"$(\partial p/\partial \rho)_T \,/\, RT$",
+        r"$\rho_\mathrm{c} (\partial^2 p/\partial \rho^2)_T \,/\, RT$",
+    )
     stack, (_, p_c, rho_c) = c.panel("rho", "p", slope, bend), c.first.fluid.critical
     for model in c.models:
         (T, _, own), equation = model.fluid.critical, model.equation
@@ -108,13 +138,19 @@ def critical_isotherm(c: Canvas, levels: Levels) -> str:
 
 
 def along_lines(c: Canvas, levels: Levels, name: str, along: str | None) -> str:
-    by_density = (along or ("isotherms" if "T" in levels or (name == "gruneisen" and "p" not in levels) else "isobars")) == "isotherms"
+    by_density = (
+        along or ("isotherms" if "T" in levels or (name == "gruneisen" and "p" not in levels) else "isobars")
+    ) == "isotherms"
     x, (low, high), seen = "rho" if by_density else "T", _T_span(c), []
     (axes,) = c.panel(x, name)
-    T = levels.get("T", c.in_si("T", isolines.even_numbers(*c.shown("T", [low, high]), 11)))
+    T = levels.get("T", c.in_si("T", isolines.even_numbers(c.shown("T", [low, high]), 11)))
     for level, style in _coloured(c, "T", T) if by_density else _coloured(c, "p", _pressures(c, levels)):
         for model in c.models:
-            parts = [isolines.isotherm(model, level, 1e-4 * _densest(c), 1.15 * _densest(c))] if by_density else isolines.isobar(model, level, low, high)
+            parts = (
+                [isolines.isotherm(model, level, 1e-4 * _densest(c), 1.15 * _densest(c))]
+                if by_density
+                else isolines.isobar(model, level, low, high)
+            )
             seen.append(values := _broken_at_poles(isolines.joined(parts, name, gap=True)))
             c.line(axes, model, isolines.joined(parts, x, gap=True), values, **style)
     _draw_dome(c, axes, x, name)
@@ -123,7 +159,11 @@ def along_lines(c: Canvas, levels: Levels, name: str, along: str | None) -> str:
     share = {"cp": (0, 93), "pip": (2, 96), "cv": (0, 99.8), "cv_res": (0, 99.8)}.get(name, (0, 100))
     bottom, top = np.nanpercentile(values, share) if np.isfinite(values).any() else (np.nan, np.nan)
     margin = (0.04 if share == (0, 100) else 0.12) * (top - bottom)
-    span = (0.7 * bottom, 1.15 * top) if name == "w" else (max(bottom - margin, 0) if name in ("cp", "cv") else bottom - margin, top + margin)
+    span = (
+        (0.7 * bottom, 1.15 * top)
+        if name == "w"
+        else (max(bottom - margin, 0) if name in ("cp", "cv") else bottom - margin, top + margin)
+    )
     c.limits(axes, (0, 1.15 * _densest(c)) if by_density else (low, high), span)
     if name == "w":
         log_axis(axes, "y")
@@ -143,7 +183,9 @@ def dilute(c: Canvas, levels: Levels, names: Sequence[str]) -> str:
                 peak = min(peak, 5 * np.nanmax(np.abs(values[name][T > 0.8 * T_c])))
                 c.limits(axes, y=(-1.2 * peak, 1.3 * peak))  # they dive toward low temperatures
     for axes in stack:
-        c.entries["range"] = axes.axvspan(*c.shown("T", [max(limits.T_min, T[0]), min(limits.T_max, T[-1])]), color="#f1f5f9", zorder=0)
+        c.entries["range"] = axes.axvspan(
+            *c.shown("T", [max(limits.T_min, T[0]), min(limits.T_max, T[-1])]), color="#f1f5f9", zorder=0
+        )
         if names[0] != "cp0":
             axes.axhline(0, color="0.5", linewidth=0.6)
     return {"cp0": "ideal-gas heat capacity", "B": "virial coefficients"}.get(names[0], "acoustic virial coefficients")
@@ -159,8 +201,20 @@ def characteristic(c: Canvas, levels: Levels) -> str:
             c.line(axes, model, T / T_c, np.maximum(p / p_c, 1e-9), label, color=color)
             right, top = max(right, T.max(initial=0) / T_c), max(top, p.max(initial=0) / p_c)
         edge = isolines.dome(model, model.surface.limits.T_min, 0.0)
-        c.line(axes, model, edge.T / T_c, edge.p / p_c, "vapour pressure", linewidth=1.5, marker="o", markevery=[-1], markersize=4)
-    c.limits(axes, (0.9 * min(0.4, c.first.surface.limits.T_min / c.first.fluid.critical.T), 1.3 * right), (0.02, 2 * top))
+        c.line(
+            axes,
+            model,
+            edge.T / T_c,
+            edge.p / p_c,
+            "vapour pressure",
+            linewidth=1.5,
+            marker="o",
+            markevery=[-1],
+            markersize=4,
+        )
+    c.limits(
+        axes, (0.9 * min(0.4, c.first.surface.limits.T_min / c.first.fluid.critical.T), 1.3 * right), (0.02, 2 * top)
+    )
     log_axis(axes, "x")
     log_axis(axes, "y")
     return "characteristic curves"

@@ -1,0 +1,92 @@
+"""The work of `fit ancillary`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from eosctl.analysis.deviations import Statistics
+from eosctl.arrays import Array
+from eosctl.cli.fit_run import read_fit_data, store
+from eosctl.cli.options import say
+from eosctl.cli.progress import progress
+from eosctl.errors import InputError
+from eosctl.fitting.ancillary import fit_ancillary, fit_to_maxwell, maxwell_temperatures
+from eosctl.fitting.offspring import record
+from eosctl.library.model import Model
+from eosctl.models.ancillary import QUANTITIES
+from eosctl.tables import columns
+from eosctl.tables.output import Output
+
+
+def fit_ancillaries(
+    model: Model,
+    files: Sequence[str],
+    terms: Sequence[int],
+    seed: int,
+    name: str,
+    path: str,
+    out: Output,
+    reading: dict[str, Any],
+) -> None:
+    critical, tables = model.fluid.critical, {}
+    data = read_fit_data(model, files, seed, **reading) if files else None
+    compared: list[tuple[str, str, Array, Array]] = []
+    for one in data.everything if data else ():
+        if one.property not in ("p_sat", "rho_liq", "rho_vap"):
+            raise InputError(f"{one.path}: ancillaries are fitted to p_sat, rho_liq and rho_vap, not to {one.property}")
+        if (
+            bad := ~(one.points.given["T"] < critical.T) | (one.points.given["T"] <= 0) | (one.points.values < 0)
+        ).any():
+            raise InputError(
+                f"{one.path}, line {one.lines[bad][0]}: not a saturated state below the critical temperature,"
+                f" {critical.T:.7g} K"
+            )
+    with progress(len(QUANTITIES)) as advance:
+        for done, (quantity, count) in enumerate(zip(QUANTITIES, terms, strict=True)):
+            advance(done, quantity)
+            if not data:
+                tables[quantity], T = fit_to_maxwell(model, quantity, count, seed), maxwell_temperatures(model)
+                compared.append(
+                    ("Maxwell solution", quantity, T, getattr(model.fluid.saturation(T=T, extrapolate=True), quantity))
+                )
+            elif own := [item for item in data.fitted if item.data.points.name == quantity]:
+                T, values, sigma = np.hstack(
+                    [[item.data.points.given["T"], item.data.points.values, item.sigma] for item in own]
+                )
+                tables[quantity] = fit_ancillary(
+                    quantity, T, values, sigma, critical.T, critical.p if quantity == "p" else critical.rho, count, seed
+                )
+                compared.append(("data", quantity, T, values))
+                compared += [
+                    (f"{d.file} (held out)", quantity, d.points.given["T"], d.points.values)
+                    for d in data.held_out
+                    if d.points.name == quantity
+                ]
+    stale = tuple(f"ancillaries.{quantity}." for quantity in tables)
+    spec = {key: value for key, value in model.spec.items() if key not in ("corrections", "fit")}
+    spec["ancillaries"] = spec.get("ancillaries", {}) | tables
+    if corrections := [c for c in model.spec.get("corrections", ()) if not c["key"].startswith(stale)]:
+        spec["corrections"] = corrections
+    new, rows = model.replaced(spec, name), []
+    for dataset, quantity, T, values in compared:
+        old, now = (
+            Statistics.of(100 * (1 - m.ancillaries[quantity](T) / values) if quantity in m.ancillaries else T[:0])
+            for m in (model, new)
+        )
+        rows.append((dataset, quantity, len(tables[quantity]["terms"]), now.N, old.AAD, now.AAD, now.BIAS, now.MAX))
+    settings = {"seed": seed, "terms": list(terms), "weights": reading["weights"], "holdout": reading["holdout"]}
+    notes = record("ancillary", model, data.everything if data else (), **settings)
+    # The equation's own fit stays on record.
+    store(new, model.spec["fit"] | {"ancillaries": notes} if "fit" in model.spec else notes, path)
+    counts, percentages = ("terms", "N"), ("AAD_before", "AAD", "BIAS", "MAX")
+    headers = [
+        columns.text("dataset"),
+        columns.text("property"),
+        *(columns.number(key, exact=True) for key in counts),
+        *(columns.number(key, "%", 2) for key in percentages),
+    ]
+    out.write(columns.from_rows(headers, rows), columns.Report(new.document["name"], name, keys=2))
+    say(f"wrote {path}")

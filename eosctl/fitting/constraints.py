@@ -1,0 +1,101 @@
+"""What a fit must respect besides its data: the critical conditions, and physical behaviour far from the data."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.arrays import Array
+from eosctl.engine.dome import RHO_LIQ, RHO_VAP
+from eosctl.engine.properties import homogeneous
+from eosctl.errors import InputError
+from eosctl.library.model import MOL_DM3, MPA, Model
+from eosctl.models.equation import Equation
+
+
+class Critical(NamedTuple):
+    """The critical point to keep. Where rho is not held, it is only a starting value."""
+
+    T: float
+    p: float | None
+    rho: float
+    holds_rho: bool
+
+    def conditions(self, equation: Equation, rho: float) -> Array:
+        """dp/drho and d2p/drho2 in reduced form, and the error in Z if the pressure is held."""
+        A01, A02, A03 = equation.residual(
+            np.array([equation.T_r / self.T]), np.array([rho / equation.rho_r]), ((0, 1), (0, 2), (0, 3))
+        )[:, 0]
+        pressure = [1 + A01 - self.p / (rho * equation.R * self.T)] if self.p else []
+        return np.array([1 + 2 * A01 + A02, 2 * A01 + 4 * A02 + A03, *pressure])
+
+    def describe(self) -> str:
+        held = [
+            f"{self.T:.9g} K",
+            *([f"{self.p / MPA:.9g} MPa"] if self.p else []),
+            *[f"{self.rho / MOL_DM3:.9g} mol/dm3"] * self.holds_rho,
+        ]
+        return ", ".join(held)
+
+
+def stated_critical(model: Model) -> tuple[float, float | None, float]:
+    stated, constants = model.spec.get("stated", {}), model.spec["constants"]
+    rho = stated.get("rho_critical", constants["rho_r"]) * MOL_DM3
+    return float(stated.get("T_critical", constants["T_r"])), stated.get("p_critical", 0) * MPA or None, rho
+
+
+def critical_to_keep(model: Model, held: Collection[str] | None) -> Critical | None:
+    """The model's own critical point. By default T and rho are held; or T and p, if it states only those."""
+    stated = model.spec.get("stated", {})
+    if held is None:
+        held = (
+            ()
+            if model.vapor_of
+            else ("T", "p")
+            if "p_critical" in stated and "rho_critical" not in stated
+            else ("T", "rho")
+        )
+    if not held:
+        return None
+    T, p, rho = model.surface.critical if model.surface.dome else stated_critical(model)
+    if "p" in held and not p:
+        raise InputError(f"{model.label} has no critical pressure to hold")
+    return Critical(T, p if "p" in held else None, rho, "rho" in held)
+
+
+class Behaviour:
+    """Penalties where stiffness, cv or the thermal pressure falls toward zero, on states out to extreme conditions.
+
+    Each may fall to a fifth of the parent's value. Where the parent is already unphysical, nothing is asked.
+    """
+
+    def __init__(self, parent: Model) -> None:
+        surface, equation, limits = parent.surface, parent.equation, parent.surface.limits
+        if parent.vapor_of:
+            T = np.linspace(limits.T_min, limits.T_max, 12)
+            p = np.minimum(surface.p_ceiling(T), limits.p_max)[:, None] * np.linspace(0.2, 1, 5)
+            rho = parent.fluid.state(T=T[:, None], p=p).rho
+        else:
+            T_c = surface.critical.T or equation.T_r
+            T = np.concatenate(
+                [np.linspace(limits.T_min, 0.98 * T_c, 14), T_c * np.array([1, 1.01, 1.05, 1.2, 1.5, 2, 4, 10])]
+            )
+            liquid, vapor = surface.saturation(T * (1 + 1e-9), (RHO_LIQ, RHO_VAP))[:, :, None]
+            above = equation.rho_r * np.array([0.2, 0.5, 0.7, 0.8, 0.9, 1.1, 1.2, 1.3, 1.5, 2, 2.5, 3, 3.5, 4, 5])
+            below = np.hstack([vapor * [0.3, 0.7, 1], liquid * (1 + 0.4 * np.linspace(0, 1, 12) ** 2)])
+            rho = np.where(T[:, None] >= T_c, above, below)
+        self._T, self._rho = T.repeat(rho.shape[1]), np.ravel(rho)
+        with np.errstate(all="ignore"):
+            start = self._measures(equation)
+        self._usable = (start > 1e-7) & (start[0] > 0)
+        self._start = start[self._usable]
+
+    def _measures(self, equation: Equation) -> Array:
+        at = homogeneous(equation, self._T, self._rho)
+        return np.array([at.stiffness, at.cv, at.thermal])
+
+    def __call__(self, equation: Equation) -> Array:
+        shortfall: Array = np.fmax(0.2 - self._measures(equation)[self._usable] / self._start, 0)
+        return 300 * shortfall**2 / (0.2 + shortfall)  # smooth where it sets in

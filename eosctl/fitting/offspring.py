@@ -1,0 +1,66 @@
+"""The fluid file that a fit writes: what it takes from its parent, and what it must not."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from eosctl import __version__
+from eosctl.analysis.measurements import DataSet
+from eosctl.engine.fluid import REFERENCES
+from eosctl.engine.properties import ideal_gas
+from eosctl.errors import InputError
+from eosctl.library.model import Model
+from eosctl.library.schema import Table
+
+_INHERITED = ("reference_state", "constants", "range", "ideal", "residual", "sound_speed", "melting")
+
+
+def _anchor(model: Model, saturated: bool) -> np.ndarray:
+    """h and s at the lowest temperature: of the saturated liquid, or of the ideal gas."""
+    T = np.array([model.surface.limits.T_min])
+    liquid = model.fluid.state(T=T, q=0) if saturated else None
+    return np.ravel([liquid.h, liquid.s] if liquid else ideal_gas(model.equation, T, np.array([101325.0])))
+
+
+def offspring(parent: Model, fitted: Table, name: str, same_zero: bool = True) -> Model:
+    """A new equation with its parent's zero of h and s. Check values, uncertainties and ancillaries are left behind."""
+    spec = {"citation": f"Fitted with eosctl {__version__}; not published"} | {
+        key: fitted[key] for key in _INHERITED if key in fitted
+    }
+    if "T_triple" in parent.spec.get("stated", {}):
+        spec["stated"] = {"T_triple": parent.spec["stated"]["T_triple"]}
+    child = parent.replaced(spec, name)
+    if spec.get("reference_state") in REFERENCES:
+        try:
+            return child.shifted(*child.fluid._reference_offsets(spec["reference_state"]))
+        except InputError:
+            spec["reference_state"] = "not stated"
+    saturated = bool(same_zero and parent.surface.dome and child.surface.dome)
+    return child.shifted(*np.nan_to_num(_anchor(parent, saturated) - _anchor(child, saturated)).tolist())
+
+
+def record(method: str, parent: Model, sets: Sequence[DataSet], **settings: object) -> Table:
+    """The `fit` table. A checksum of each set's numbers in SI tells later whether a file is the one that was fitted."""
+    rows = []
+    for data in sets:
+        numbers = np.concatenate([*data.points.given.values(), data.points.values])
+        checksum = hashlib.sha256(" ".join(f"{value:.12g}" for value in numbers).encode()).hexdigest()[:16]
+        T = data.points.given["T"]
+        file = data.path.replace("\\", "/").rpartition("/")[2]
+        rows.append(
+            {
+                "file": file,
+                "property": data.property,
+                "points": T.size,
+                "T_min": round(T.min(), 6),
+                "T_max": round(T.max(), 6),
+                "checksum": checksum,
+            }
+        )
+    given = {key: value for key, value in settings.items() if value not in (None, (), [], "")}
+    return {"method": method, "parent": parent.label, "parent_citation": parent.spec["citation"], **given} | (
+        {"data": rows} if rows else {}
+    )

@@ -1,0 +1,90 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import hypothesis
+import numpy as np
+import pytest
+
+from eosctl.cli.main import run
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES, DATA, FLUIDS = ROOT / "examples", ROOT / "tests" / "data", ROOT / "fluids"
+EOSCTL = [sys.executable, "-m", "eosctl"]
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=300,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
+
+
+class Result(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return list(csv.DictReader(io.StringIO(self.out, newline="")))
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    def column(self, header):
+        return np.array([float(row[header] or "nan") for row in self.rows])
+
+
+@pytest.fixture(autouse=True)
+def _environment(monkeypatch, tmp_path):
+    """Each test has an empty folder, and an unexpected error raises."""
+    for name in ("EOSCTL_UNITS", "EOSCTL_FLUIDS", "COLUMNS"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("EOSCTL_DEBUG", "1")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run eosctl in this process. The first argument is split at spaces; the others stay whole."""
+
+    def call(words, *more):
+        code = run([*words.split(), *map(str, more)])
+        return Result(code, *capsys.readouterr())
+
+    return call
+
+
+def process(words, *more, **settings):
+    done = subprocess.run([*EOSCTL, *words.split(), *map(str, more)], capture_output=True, check=False, **settings)
+    return Result(done.returncode, done.stdout.decode(), done.stderr.decode())
+
+
+def write(name, content):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def edited(file, old, new, name="edited.toml"):
+    """A copy of a shipped fluid file with one change."""
+    text = (FLUIDS / file).read_text(encoding="utf-8")
+    assert old in text
+    return write(name, text.replace(old, new, 1))
+
+
+def read_csv(path):
+    with open(path, encoding="utf-8") as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))

@@ -1,0 +1,110 @@
+"""The equations once more, in mpmath and straight from a fluid file's rows: the reference for derivatives."""
+
+import mpmath as mp
+
+mp.mp.dps = 60
+
+
+def _square_well(p, T, rho):
+    f, r = mp.expm1(p["epsilon"] / T), p["r"]
+    series = {
+        2: 1 - (r**3 - 1) * f,
+        3: (
+            5
+            - (r**6 - 18 * r**4 + 32 * r**3 - 15) * f
+            - (2 * r**6 - 36 * r**4 + 32 * r**3 + 18 * r**2 - 16) * f**2
+            - 6 * (r * r - 1) ** 3 * f**3
+        )
+        / 8,
+        4: sum(c * f**k for k, c in enumerate([0.28642, 1.5397, -23.554, 53.645, 69.859, -170.01, -14.777])),
+    }
+    order = int(p["order"])
+    return series[order] * (p["b0"] * rho / 10**6) ** (order - 1) / (order - 1)
+
+
+def _patel_teja(p, T, rho):
+    a, b, c = p["a"] * (1 + p["F"] * (1 - mp.sqrt(T / p["Tc"]))) ** 2, p["b"], p["c"]
+    root = mp.sqrt(b * b + 6 * b * c + c * c)
+    return -mp.log(1 - b * rho) - 2 * a / (p["R"] * T * root) * mp.atanh(root * rho / (2 + (b + c) * rho))
+
+
+def _non_analytic(p, tau, delta):
+    x = (delta - 1) ** 2
+    distance = (1 - tau + p["A"] * x ** (1 / (2 * p["beta"]))) ** 2 + p["B"] * x ** p["a"]
+    return p["n"] * distance ** p["b"] * delta * mp.exp(-p["C"] * x - p["D"] * (tau - 1) ** 2)
+
+
+_EXPONENTS = {
+    "power": lambda p, t, d: 0,
+    "exponential": lambda p, t, d: -p.get("g", 1) * d ** p["l"],
+    "lemmon2005": lambda p, t, d: -(d ** p["l"]) - t ** p["m"],
+    "double_exponential": lambda p, t, d: -p["gd"] * d ** p["ld"] - p["gt"] * t ** p["lt"],
+    "gaussian": lambda p, t, d: -p["eta"] * (d - p["epsilon"]) ** 2 - p["beta"] * (t - p["gamma"]) ** 2,
+    "gao_b": lambda p, t, d: p["eta"] * (d - p["epsilon"]) ** 2 + 1 / (p["beta"] * (t - p["gamma"]) ** 2 + p["b"]),
+}
+
+
+def _exact(table):
+    return {key: mp.mpf(float(value)) for key, value in table.items()}
+
+
+def residual(spec):
+    constants = _exact(spec["constants"])
+    rows = [(family, _exact(row)) for family, part in spec["residual"].items() for row in part]
+
+    def term(family, p, tau, delta):
+        if family in _EXPONENTS:
+            return p["n"] * tau ** p["t"] * delta ** p["d"] * mp.exp(_EXPONENTS[family](p, tau, delta))
+        if family == "non_analytic":
+            return _non_analytic(p, tau, delta)
+        formula = _patel_teja if family == "patel_teja" else _square_well
+        return formula(p, constants["T_r"] / tau, 1000 * constants["rho_r"] * delta)
+
+    return lambda tau, delta: mp.fsum(term(family, p, tau, delta) for family, p in rows)
+
+
+def ideal(spec):
+    """Without ln delta."""
+    table, T_r = spec["ideal"], spec["constants"]["T_r"]
+
+    def of_cp0(c, t, tau):
+        return (
+            c * mp.log(tau)
+            if t == 0
+            else -c * tau * mp.log(tau) / T_r
+            if t == -1
+            else -c * (T_r / tau) ** t / (t * (t + 1))
+        )
+
+    return lambda tau: mp.fsum(
+        [table["a1"], table["a2"] * tau, (table["log_tau"] + table.get("tau_log_tau", 0) * tau) * mp.log(tau)]
+        + [p["n"] * tau ** p["t"] for p in table.get("power", ())]
+        + [of_cp0(p["c"], p["t"], tau) for p in table.get("cp0_power", ())]
+        + [p["n"] * mp.log(1 - mp.exp(-(p.get("b") or p["m"] / T_r) * tau)) for p in table.get("planck_einstein", ())]
+        + [
+            p["n"] * mp.log(f(p["m"] / T_r * tau))
+            for kind, f in (("sinh", mp.sinh), ("cosh", mp.cosh))
+            for p in table.get(kind, ())
+        ]
+    )
+
+
+def saturation(spec, T, liquid, vapor):
+    """The Maxwell solution nearest to two guesses, in mol/m3."""
+    alpha, tau, rho_r = (
+        residual(spec),
+        mp.mpf(float(spec["constants"]["T_r"])) / T,
+        1000 * float(spec["constants"]["rho_r"]),
+    )
+
+    def phase(log_delta):
+        delta = mp.exp(log_delta)
+        Z = 1 + delta * mp.diff(lambda d: alpha(tau, d), delta)
+        return delta * Z, alpha(tau, delta) + Z + log_delta
+
+    found = mp.findroot(
+        lambda a, b: [x - y for x, y in zip(phase(a), phase(b), strict=True)],
+        (mp.log(liquid / rho_r), mp.log(vapor / rho_r)),
+        tol=1e-70,
+    )
+    return [float(mp.exp(x) * rho_r) for x in found]

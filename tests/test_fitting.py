@@ -1,0 +1,247 @@
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import EXAMPLES, read_csv, write
+from pytest import approx
+from scipy.integrate import quad
+
+import eosctl
+from benchmarks.structure import unseen_deviations
+from eosctl.fitting.instruments import Cell
+
+SIMULATED, VAPOR = EXAMPLES / "simulated", EXAMPLES / "r227ea-sound-speed.csv"
+R1243ZF = sorted(SIMULATED.glob("r1243zf-*.csv"))
+
+
+def stored(path="new.toml"):
+    return tomllib.loads(Path(path).read_text(encoding="utf-8"))["models"]["fit"]
+
+
+def aad(cli, *arguments):
+    return {row["property"]: row["AAD"] for row in cli("deviations -f json", *arguments).json["rows"]}
+
+
+def test_refitting_benedetto(cli):
+    result = cli("fit coefficients R227ea:benedetto2000 -o new.toml", VAPOR)
+    T, p, _ = np.loadtxt(VAPOR, delimiter=",", skiprows=2).T
+    new, reference = (eosctl.load(name).state(T=T, p=1e3 * p).rho for name in ("new.toml", "R227ea"))
+    assert (result.code, aad(cli, "new.toml", VAPOR)["w"] <= 0.003) == (0, True)
+    assert 100 * np.abs(new / reference - 1).mean() <= 0.1
+    # Left free, the two delta^6 terms grow to about 1,000.
+    assert [abs(row["n"]) < 0.01 for row in stored()["residual"]["power"] if row["d"] == 6] == [True, True]
+    assert result.out.count("undetermined") == 2
+
+
+def test_refitting_the_square_well(cli):
+    assert cli("fit coefficients R227ea:benedetto2000-square-well -o new.toml", VAPOR).code == 0
+    assert aad(cli, "new.toml", VAPOR)["w"] < 0.015
+    assert "corrections" not in stored()
+
+
+def test_refitting_patel_teja(cli):
+    files = sorted(EXAMPLES.glob("r1224ydz-*.csv"))
+    assert cli("fit coefficients R1224ydZ:lago2023 -o new.toml", *files).code == 0
+    assert stored()["fit"]["objective_after"] < stored()["fit"]["objective_before"]
+    assert aad(cli, "new.toml", *files)["w"] <= 0.66
+    assert eosctl.load("new.toml").critical[:2] == approx(eosctl.load("R1224ydZ:lago2023").critical[:2], rel=1e-9)
+
+
+def test_a_fit_keeps_the_critical_point_and_the_zero_and_nothing_stale(cli):
+    result = cli("fit coefficients R1243zf:akasaka2019 -o new.toml --holdout 0.2 --seed 5 -f csv", *R1243ZF)
+    new, parent = eosctl.load("new.toml"), eosctl.load("R1243zf:akasaka2019")
+    assert result.code == cli("audit new.toml").code == 0
+    assert (new.critical.T, new.critical.rho) == (
+        approx(parent.critical.T, rel=1e-11),
+        approx(parent.critical.rho, rel=1e-7),
+    )
+    assert new.state(T=273.15, q=0).h / new.M == approx(200e3, rel=1e-10)
+    assert not {"checks", "uncertainty", "ancillaries", "doi"} & set(stored())
+    assert sum(row["points"] for row in stored()["fit"]["data"]) == 1000
+    held = [row for row in result.rows if "held out" in row["dataset"]]
+    assert sum(int(row["N"]) for row in held) == 200
+    assert sum(float(row["AAD [%]"]) for row in held) < sum(float(row["AAD_before [%]"]) for row in held) / 2
+
+
+def test_a_seed_repeats_a_fit(cli):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        cli(f"fit coefficients R227ea:benedetto2000 --holdout 0.3 --seed {seed} -o {name}.toml", VAPOR)
+    assert Path("a.toml").read_bytes() == Path("b.toml").read_bytes()
+    assert stored("a.toml")["residual"] != stored("c.toml")["residual"]
+
+
+# One free number that shifts cp0 alike everywhere: the fit is then a weighted mean, which can be done by hand.
+ONE_NUMBER = "fit coefficients R227ea:benedetto2000 --free ideal.cp0_power.1.c --fix coefficients -o new.toml"
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "options", "weights"),
+    [
+        ("", ("", ""), "", (1, 1)),
+        ("", ("", ""), "--weight b.csv=3", (1, 3)),
+        (",u(cp0) [%]", (",1", ",0.5"), "", (1, 4)),
+        (",u(cp0)/R", (",0.164", ",0.0825"), "--weight cp0=9", (1, 4)),
+    ],
+)
+def test_weights_and_standard_errors(cli, column, cells, options, weights):
+    values = np.array([16.4, 16.5])
+    for name, value, cell in zip("ab", values, cells, strict=True):
+        write(f"{name}.csv", f"T [K],cp0/R{column}\n300,{value}{cell}\n")
+    cli(f"{ONE_NUMBER} a.csv b.csv {options}")
+    w = weights / values**2
+    mean = w @ values / w.sum()
+    assert eosctl.load("new.toml").state(T=300, rho=0).cp / 8.314471 == approx(mean, abs=2e-5)
+    assert stored()["fit"]["standard_errors"][0]["error"] == approx(
+        np.sqrt(w @ (values - mean) ** 2 / w.sum()), rel=5e-3
+    )
+
+
+def test_free_parameters_keep_the_papers_bounds(cli):
+    cli("fit coefficients R1243zf:akasaka2019 --free exponents,gaussian,cp0 --max-steps 12 -o new.toml", *R1243ZF[3:])
+    rows = stored()["residual"]["gaussian"]
+    assert all(0.2 <= row["eta"] <= 3 and -0.5 <= row["epsilon"] <= 1.1 and row["t"] > 0 for row in rows)
+    assert rows[0]["eta"] != 1.067
+    assert stored()["ideal"]["planck_einstein"][0]["n"] != 11.247
+
+
+def test_penalties_keep_an_equation_stable_away_from_its_data(cli):
+    """Liquid densities made to grow far too fast with pressure pull the isotherms over."""
+    fluid, p = eosctl.load("R245fa:lemmon2006"), np.linspace(1, 30, 12)
+    lines = [f"{T},{x},{fluid.state(T=T, p=1e6 * x).rho * (1 + 1.2e-4 * x * x)}" for T in (280, 320) for x in p]
+    write("a.csv", "T [K],p [MPa],rho [mol/m3]\n" + "\n".join(lines))
+    stable = []
+    for flag in ("", "--no-penalties"):
+        cli(f"fit coefficients R245fa:lemmon2006 a.csv -o new.toml {flag}")
+        stable.append(
+            next(row["verdict"] for row in cli("audit new.toml -f csv").rows if row["check"] == "dp/drho > 0, in range")
+        )
+    assert stable == ["pass", "FAIL"]
+
+
+def test_a_fit_that_did_not_converge_says_so(cli):
+    result = cli("fit coefficients R227ea:benedetto2000-square-well --max-steps 2 -o new.toml", VAPOR)
+    assert (result.code, stored()["fit"]["converged"]) == (1, False)
+    assert "did not converge" in result.err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("coefficients R227ea bad.csv", "line 3"),
+        ("coefficients R227ea good.csv --free nothing", "matches no adjustable number"),
+        ("coefficients R227ea good.csv --weight cv=2", "the properties and files here"),
+        ("coefficients R227ea good.csv --weight w=-1", "from zero up"),
+        ("structure R227ea good.csv", "vapour pressures and liquid densities"),
+        ("ancillary R227ea good.csv", "not to w"),
+    ],
+)
+def test_bad_requests(cli, words, message):
+    write("good.csv", "T,p,w\n300,0.1,122\n"), write("bad.csv", "T,p,w\n300,0.1,122\n300,x,122\n")
+    result = cli(f"fit {words} -o new.toml")
+    assert (result.code, Path("new.toml").exists()) == (2, False)
+    assert message in result.err
+
+
+def test_fitted_ancillaries_are_as_good_as_the_published(cli):
+    assert cli("fit ancillary R1243zf -o new.toml").code == 0
+    new, published = (cli(f"ancillary {name} T=123:376:1 --compare -f csv") for name in ("new.toml", "R1243zf"))
+    for name, terms in (("p", 5), ("rho_liq", 5), ("rho_vap", 6)):
+        assert len(stored()["ancillaries"][name]["terms"]) == terms
+        assert np.abs(new.column(f"{name}_dev [%]")).mean() <= np.abs(published.column(f"{name}_dev [%]")).mean()
+
+
+def test_an_ancillary_from_data(cli):
+    cli("fit ancillary R1243zf:akasaka2019 --terms 4 -o new.toml", SIMULATED / "r1243zf-vapor-pressure.csv")
+    T = np.arange(190.0, 371, 10)
+    assert cli("ancillary new.toml T=190:370:10 --extrapolate -f csv").column("p [MPa]") == approx(
+        eosctl.load("R1243zf").saturation(T=T).p / 1e6, rel=5e-4
+    )
+
+
+def test_a_short_structure_search(cli):
+    result = cli("fit structure --generations 60 --terms 16 -o new.toml", EXAMPLES / "r1243zf-constants.toml", *R1243ZF)
+    assert (result.code, cli("audit new.toml").code) == (0, 0)
+    assert sum(map(len, stored()["residual"].values())) == 16
+    assert max(unseen_deviations(eosctl.load("new.toml"))) <= 0.1
+
+
+def test_reduce_acoustic_meets_table_ii(cli):
+    result = cli("reduce acoustic R227ea:benedetto2000 -o virials.csv", VAPOR)
+    found, table = read_csv("virials.csv"), read_csv(EXAMPLES / "r227ea-acoustic-virials.csv")
+    assert [float(row["cp0 [J/(mol K)]"]) / 8.314471 for row in found] == approx(
+        [float(row["cp0/R"]) for row in table], rel=0.003
+    )
+    assert [float(row["beta_a [cm3/mol]"]) for row in found] == approx(
+        [float(row["beta_a [cm3/mol]"]) for row in table], rel=0.01
+    )
+    # An independent unweighted fit: degree 2 at 270 K, and degree 3 at 310 K.
+    assert [(found[k]["degree"], round(float(found[k]["gamma_a [cm3/(mol kPa)]"]), 2)) for k in (0, 4)] == [
+        ("2", -0.63),
+        ("3", -0.14),
+    ]
+    assert float(found[4]["u(beta_a) [cm3/mol]"]) == approx(2.2, abs=0.1)  # Table II
+    assert "cp0/R = " in result.err
+    assert aad(cli, "R227ea:benedetto2000", "virials.csv")["cp0"] < 0.2
+
+
+TUBE = [
+    "reduce densimeter R1224ydZ --units mass",
+    SIMULATED / "tube-sample.csv",
+    "--water",
+    SIMULATED / "tube-water.csv",
+    "--vacuum",
+    SIMULATED / "tube-vacuum.csv",
+]
+ECHO = [
+    "reduce pulse-echo R1224ydZ --spacers 45mm 67.5mm --radius 3.5mm --frequency 4MHz",
+    SIMULATED / "echo-sample.csv",
+    "--water",
+    SIMULATED / "echo-water.csv",
+]
+
+
+@pytest.mark.parametrize(
+    ("command", "file", "header", "budget", "total"),
+    [
+        (TUBE, "r1224ydz-density.csv", "rho [kg/m3]", "water=0.002 tau=0.040 T=0.014 p=0.012", 0.044),
+        (
+            ECHO,
+            "r1224ydz-sound-speed.csv",
+            "w [m/s]",
+            "path=0.020 tau=0.002 T=0.032 p=0.037 repeatability=0.017",
+            0.056,
+        ),
+    ],
+    ids=["densimeter", "pulse-echo"],
+)
+def test_instruments_give_back_the_measurements_and_the_papers_budget(cli, command, file, header, budget, total):
+    assert cli(*command, "-o", "out.csv", *(f"--contribution={line}" for line in budget.split())).code == 0
+    found, name = read_csv("out.csv"), header.split()[0]
+    assert [float(row[header]) for row in found] == approx(
+        [float(row[header]) for row in read_csv(EXAMPLES / file)], rel=2e-5
+    )
+    assert round(float(found[0][f"U({name}) [%]"]), 3) == total
+    assert list(aad(cli, "R1224ydZ", "out.csv")) == [name]
+
+
+def test_a_budget_line_is_the_effect_of_that_error(cli):
+    (row, *_) = cli(*TUBE, "-f", "csv", "--u", "T=0.03K", "--u", "p=0.3bar").rows
+    state = eosctl.load("R1224ydZ").state(T=273.157, p=1.187e6)
+    assert [float(row["from_T [%]"]), float(row["from_p [%]"])] == approx(
+        [3 * state.alpha_p, 3e6 * state.kappa_T], rel=1e-4
+    )
+    (row, *_) = cli(*ECHO, "-f", "csv", "--u", "tau=0.4ns").rows
+    assert float(row["from_tau [%]"]) == approx(100 * 0.4e-9 * 752.947 / 0.045, rel=2e-3)
+
+
+def test_eq_14_is_the_diffraction_integral():
+    cell, w, path = Cell(0.045, 0.0675, 3.5e-3, 4e6, 0, 0), 600.0, 0.09
+    x = 2 * (2 * np.pi * 4e6) * 3.5e-3**2 / (w * path)
+    integral = quad(lambda a: np.exp(-1j * x * np.cos(a) ** 2) * np.sin(a) ** 2, 0, np.pi / 2, complex_func=True)[0]
+    assert cell.phase(np.array([w]), path) == approx([np.angle(1 - 4 / np.pi * integral)], rel=1e-9)
+
+
+def test_export_fits_missing_ancillaries(cli):
+    (data,) = cli("export R245fa:lemmon2006 --to coolprop").json
+    assert {"pS", "rhoL", "rhoV"} <= set(data["ANCILLARIES"])

@@ -1,0 +1,188 @@
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from conftest import DATA, read_csv
+from pytest import approx
+
+import eosctl
+from benchmarks.sweep import round_trip
+from eosctl.engine.flash import PAIRS
+from eosctl.library.catalog import find
+
+SLICE = "R1243zf R245fa R134a Water CO2 Ammonia R125 Methanol Helium Hydrogen R22 Propane MethylOleate Chlorine"
+PAPERS = "R1243zf:astina2023 R1224yd(Z):lago2023 R227ea:benedetto2000 R227ea:benedetto2000-square-well"
+
+
+@pytest.mark.parametrize("name", [*SLICE.split(), *PAPERS.split()])
+def test_every_pair_round_trips(name):
+    tally = round_trip(find(name), 500, seed=7, show=True)
+    assert not [key for key in tally if key[1] in ("failed", "wrong")]
+    several = {pair for pair, outcome in tally if outcome == "several solutions"}
+    assert several <= {("T", "h"), ("T", "u"), ("T", "s"), *[("p", "rho")] * (name == "Water")}
+    assert tally[("p", "h"), "right"] == 500
+
+
+@pytest.mark.parametrize("row", read_csv(DATA / "hard-states.csv"), ids=lambda row: f"{row['fluid']} {row['first']}")
+def test_hard_states(cli, row):
+    result = cli(f"state {row['fluid']} -f json", row["first"], row["second"])
+    if not row["outcome"].startswith("ok"):
+        assert (result.code, result.out) == (1, "")
+        assert ("saturation line" in result.err) == (row["outcome"] == "saturation line")
+        return
+    (state,) = result.json["rows"]
+    assert [state[key] for key in ("T", "p", "rho")] == approx(
+        [float(value) for value in list(row.values())[-3:]], rel=2e-8
+    )
+    if "empty" in row["outcome"]:
+        assert state["cp"] is state["w"] is None
+
+
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if "q" not in pair], ids=",".join)
+@pytest.mark.parametrize(("phase", "share"), [("liquid", 0.5), ("vapor", 1.1)])
+def test_metastable_states(pair, phase, share):
+    fluid = eosctl.load("R134a")
+    edge = fluid.saturation(T=270.0)
+    state = fluid.state(T=270.0, p=share * edge.p, phase=phase)
+    assert edge.rho_vap < state.rho < edge.rho_liq
+    found = fluid.state(**{name: getattr(state, name) for name in pair}, phase=phase)
+    assert (found.T, found.rho, found.phase) == (approx(270), approx(state.rho), phase)
+
+
+def test_no_branch_runs_past_its_spinodal():
+    fluid = eosctl.load("R134a")
+    assert fluid.state(T=300.0, p=[2e6, 2e7], phase="vapor").status.tolist() == ["no-solution"] * 2
+    for phase in ("liquid", "vapor"):
+        assert not np.isfinite(fluid.state(T=250.0, rho=np.linspace(2e3, 1e4, 50), phase=phase).p).any()
+
+
+def test_the_saturation_line_is_refused():
+    fluid = eosctl.load("R245fa")
+    p = fluid.saturation(T=300.0).p * np.array([1 - 2e-7, 1 - 5e-8, 1 + 5e-8, 1 + 2e-7])
+    found = fluid.state(T=300.0, p=p)
+    assert found.status.tolist() == ["ok", "saturation-line", "saturation-line", "ok"]
+    assert found.phase.tolist() == ["vapor", "", "", "liquid"]
+
+
+def test_two_solutions_are_named_and_can_be_picked():
+    water = eosctl.load("Water")
+    rho = water.state(T=275.0, p=1e5).rho
+    with pytest.raises(eosctl.StateError, match=r"two solutions.*solution=1") as error:
+        water.state(p=1e5, rho=rho)
+    assert error.value.status == "ambiguous"
+    cold, warm = (water.state(p=1e5, rho=rho, solution=k).T for k in (1, 2))
+    assert (cold, warm) == (approx(275), approx(279.3, abs=0.1))  # about the density maximum at 277.13 K
+    h = water.state(T=300.0, p=1e7).h
+    assert water.state(T=300.0, h=h, phase="liquid").p == approx(1e7)
+    assert 0 < water.state(T=300.0, h=h, phase="two-phase").q < 0.01
+
+
+def test_the_limits_themselves_are_inside():
+    fluid = eosctl.load("R1243zf")
+    found = fluid.state(T=[122.35, 430, 122.34, 430.01, 300], p=[35e6, 35e6, 1e6, 1e6, 35.01e6])
+    assert found.status.tolist() == ["ok", "ok", *["out-of-range"] * 3]
+    assert np.isnan(found.rho[2:]).all()
+
+
+@pytest.mark.parametrize(
+    "pair", [("p", "h"), ("p", "s"), ("h", "s"), ("rho", "u"), ("T", "s"), ("p", "rho")], ids=",".join
+)
+def test_extrapolation_is_refused_or_labelled(pair):
+    fluid = eosctl.load("R1243zf")
+    truth = fluid.state(T=[600.0, 300.0, 110.0], p=[1e6, 9e7, 1e6], extrapolate=True)
+    inputs = {name: getattr(truth, name) for name in pair}
+    assert set(fluid.state(**inputs).status) == {"out-of-range"}
+    found = fluid.state(**inputs, extrapolate=True)
+    assert set(found.status) == {"extrapolated"}
+    assert [*found.T, *found.rho] == approx([*truth.T, *truth.rho])
+
+
+@pytest.mark.parametrize("name", ["R134a", "Water", "R1224yd(Z):lago2023", "R227ea:benedetto2000"])
+@pytest.mark.parametrize("pair", PAIRS, ids=",".join)
+def test_wild_inputs_give_a_status_and_never_another_state(name, pair):
+    fluid, rng = eosctl.load(name), np.random.default_rng(3)
+    typical = {"T": 350, "p": 1e6, "rho": 3e3, "h": 3e4, "u": 3e4, "s": 120, "q": 0.5}
+    odd = [0, -1, np.nan, np.inf, 1e-300, 1e299]
+    inputs = {
+        key: rng.permutation([*odd, *typical[key] * np.exp(rng.normal(0, 0.4 if key in "Thus" else 2, 60))])
+        for key in pair
+    }
+    found = fluid.state(**inputs)
+    ok = (found.status == "ok") & (found.rho > 1e-50)
+    assert np.isnan(found.T[found.status != "ok"]).all()
+    again = fluid.state(T=found.T[ok], rho=found.rho[ok])
+    for key in pair:
+        assert getattr(again, key) == approx(inputs[key][ok], rel=1e-6, abs=1e-6 * typical[key])
+
+
+def test_a_vapour_only_model_refuses_the_rest():
+    fluid = eosctl.load("R227ea:benedetto2000")
+    for inputs in (
+        {"T": 300, "p": 1e6},
+        {"T": 300, "q": 1},
+        {"T": 300, "rho": 8e3},
+        {"T": 300, "p": 1e6, "extrapolate": True},
+    ):
+        with pytest.raises(eosctl.StateError, match="R227ea:lemmon2015"):
+            fluid.state(**inputs)
+
+
+@pytest.mark.parametrize(
+    ("reference", "inputs", "h", "s"),
+    [("IIR", {"T": 273.15}, 200e3, 1e3), ("ASHRAE", {"T": 233.15}, 0, 0), ("NBP", {"p": 101325}, 0, 0)],
+)
+def test_reference_states(reference, inputs, h, s):
+    fluid = eosctl.load("Ammonia", reference=reference)
+    liquid = fluid.state(**inputs, q=0)
+    assert [liquid.h / fluid.M, liquid.s / fluid.M] == approx([h, s], abs=1e-6)
+
+
+@pytest.mark.parametrize(("name", "reference"), [("Water", "IIR"), ("CO2", "NBP"), ("Nitrogen", "ASHRAE")])
+def test_a_missing_reference_point_is_refused(name, reference):
+    with pytest.raises(eosctl.InputError, match="no saturated liquid"):
+        eosctl.load(name, reference=reference)
+
+
+def test_states_broadcast_and_are_immutable():
+    fluid, T = eosctl.load("R134a"), np.array([[250.0], [300.0]])
+    state = fluid.state(T=T, p=[1e4, 1e6, 5e6])
+    T[0] = 0
+    assert state.rho.shape == state.status.shape == (2, 3)
+    assert state.T[0, 0] == 250
+    assert state.w[1, 2] == approx(fluid.state(T=300, p=5e6).w, rel=1e-13)
+    assert type(fluid.state(T=300, v=1.0).w) is float
+    assert fluid.state(T=[], p=1e5).rho.shape == (0,)
+    assert fluid.state(T=np.ma.masked_equal([300.0, 301.0], 301), p=1e5).status.tolist() == ["ok", "bad-input"]
+    with pytest.raises(AttributeError):
+        state.rho = 1
+    with pytest.raises(ValueError, match="read-only"):
+        state.h[0, 0] = 1
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"T": 300},
+        {"T": 300, "p": 1, "h": 1},
+        {"h": 1, "q": 0},
+        {"rho": 1, "v": 1},
+        {"T": "warm", "p": 1},
+        {"T": 1j, "p": 1},
+        {"T": [1, 2], "p": [1, 2, 3]},
+        {"T": 300, "p": 1, "phase": "gas"},
+    ],
+)
+def test_bad_calls(inputs):
+    with pytest.raises(eosctl.InputError):
+        eosctl.load("R134a").state(**inputs)
+
+
+def test_fluids_pickle_and_share_threads():
+    p, h = np.geomspace(1e5, 1e7, 3000), np.linspace(2e4, 5e4, 3000)
+    wanted, fresh = eosctl.load("R134a").state(p=p, h=h).T, eosctl.load("R134a")
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(lambda _: fresh.state(p=p, h=h).T, range(8)))
+    results.append(pickle.loads(pickle.dumps(fresh)).state(p=p, h=h).T)
+    assert all(np.array_equal(result, wanted) for result in results)
+    assert pickle.loads(pickle.dumps(fresh.saturation(T=300.0))).rho_liq == fresh.saturation(T=300.0).rho_liq

@@ -1,0 +1,122 @@
+"""curves, audit and plot."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from conftest import EXAMPLES, edited, write
+from CoolProp.CoolProp import PropsSI
+from pytest import approx
+
+import eosctl
+from eosctl.cli.plot import KINDS
+
+
+def curve(cli, fluid, name):
+    result = cli(f"curves {fluid} --curve {name} -f csv")
+    assert len(result.rows) >= 15
+    return result.column("T [K]"), 1e6 * result.column("p [MPa]"), 1e3 * result.column("rho [mol/dm3]")
+
+
+@pytest.mark.parametrize("fluid", ["R1243zf", "Nitrogen", "Water"])
+@pytest.mark.parametrize(
+    "name", ["ideal", "boyle", "jt-inversion", "joule-inversion", "liquid-spinodal", "vapor-spinodal"]
+)
+def test_curves_meet_their_conditions_in_coolprop(cli, fluid, name):
+    T, p, rho = (values[:-1] for values in curve(cli, fluid, name))
+    pressure, by_T, by_rho = (
+        PropsSI(key, "T|gas", T, "Dmolar", rho, fluid) for key in ("P", "d(P)/d(T)|Dmolar", "d(P)/d(Dmolar)|T")
+    )
+    ideal = rho * eosctl.load(fluid).R * T
+    conditions = {
+        "ideal": p - ideal,
+        "boyle": rho * by_rho - p,
+        "jt-inversion": T * by_T - rho * by_rho,
+        "joule-inversion": T * by_T - p,
+    }
+    assert np.abs((pressure - p) / ideal).max() < 1e-9
+    assert np.abs(conditions.get(name, rho * by_rho) / ideal).max() < 1e-8
+
+
+def test_curves_end_where_they_must(cli):
+    T, _, rho = curve(cli, "Nitrogen", "boyle")
+    assert (rho[-1], PropsSI("Bvirial", "T", T[-1], "Dmolar", 1, "Nitrogen")) == (0, approx(0, abs=1e-12))
+    T, _, rho = curve(cli, "R245fa", "diameter")
+    assert (T[0], rho[0], rho[-1]) == (approx(170), approx(12.28e3 / 2, abs=3), approx(3873.87, abs=0.01))
+
+
+def verdicts(result):
+    return {row["check"]: row["verdict"] for row in result.rows}
+
+
+@pytest.mark.parametrize("name", ["R1243zf", "R245fa", "Water", "R227ea:benedetto2000", "R1224ydZ:lago2023"])
+def test_sound_equations_pass_the_audit(cli, name):
+    result = cli(f"audit {name} -f csv")
+    assert (result.code, verdicts(result)["dp/drho > 0, in range"]) == (0, "pass")
+
+
+def test_astina_fails_as_printed_and_misses_the_iir_state(cli):
+    printed, corrected = (cli(f"audit R1243zf:astina2023 -f csv {flag}") for flag in ("--as-printed", ""))
+    assert (printed.code, verdicts(printed)["critical point"], verdicts(corrected)["reference state"]) == (
+        1,
+        "FAIL",
+        "warning",
+    )
+    assert all("198.968 kJ/kg and 0.99600" in result.out for result in (printed, corrected))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "check"),
+    [
+        ("log_tau = 3.0", "log_tau = -9.0", "cv > 0, in range"),
+        ("power = [", "power = [{ n = -1e-12, t = 1, d = 24 },", "dp/drho > 0, in range"),
+        ("power = [", "power = [{ n = 1e-9, t = 6, d = 14 },", "isotherms apart, in range"),
+        ("n = 1.7746", "n = -1.7746", "ancillary p"),
+        ("p_critical = 3.651", "p_critical = 3.165", "stated critical p"),
+    ],
+)
+def test_the_audit_finds_each_fault(cli, old, new, check):
+    result = cli("audit -f csv", edited("r245fa.toml", old, new))
+    assert (result.code, verdicts(result)[check]) == (1, "FAIL")
+
+
+def texts(path):
+    return ["".join(node.itertext()) for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("fluid", ["R1243zf --model all --units ip", "Water"])
+def test_every_kind_of_plot(cli, kind, fluid):
+    assert cli(f"plot {kind} {fluid} -o figure.svg").code == 0
+    assert ("astina2023" in texts("figure.svg")) == ("all" in fluid)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("fluid", ["R227ea:benedetto2000", "R1243zf:astina2023 --as-printed"])
+def test_a_model_without_a_dome_is_drawn_or_refused(cli, kind, fluid):
+    result = cli(f"plot {kind} {fluid} -o figure.svg")
+    assert Path("figure.svg").exists() == (result.code == 0) != ("error: " in result.err)
+
+
+def test_points_land_where_they_belong(cli, monkeypatch):
+    from matplotlib.figure import Figure
+
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+    assert cli("plot ph R134a --units hvac --points", EXAMPLES / "cycle.csv").code == 0
+    assert figures[0].axes[0].lines[-1].get_xydata()[0] == approx(
+        [PropsSI("H", "T", 268.15, "P", 2e5, "R134a") / 1e3, 2]
+    )
+
+
+@pytest.mark.parametrize(("file", "start"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF")])
+def test_file_types(cli, file, start):
+    cli(f"plot cp0 R134a -o {file}")
+    assert Path(file).read_bytes().startswith(start)
+
+
+def test_a_deviation_plot_keeps_labels_as_text(cli):
+    write("a.csv", "who,T [K],p [MPa]\n_a $x^$ <b>,400,2.2\n\\frac,350,0.7\n")
+    assert cli("deviations R245fa a.csv --by who --plot d.svg --against p").code == 0
+    assert {"\u200b_a $x^$ <b>", "\\frac"} <= set(texts("d.svg"))

@@ -1,0 +1,135 @@
+from xml.etree import ElementTree
+
+import pytest
+from conftest import EXAMPLES, edited, write
+
+from benchmarks.slips import trial
+from eosctl.library.catalog import find
+from eosctl.library.toml_writer import write_toml
+
+
+def test_every_shipped_model_passes(cli):
+    result = cli("verify -f csv")
+    rows = {f"{row['fluid']}:{row['model']}": row for row in result.rows}
+    assert (result.code, len(rows), {row["verdict"] for row in rows.values()}) == (0, 137, {"pass"})
+    counts = {
+        "R1243zf:akasaka2025": ("36", "0"),
+        "R245fa:akasaka2015": ("63", "0"),
+        "R227ea:benedetto2000": ("0", "16"),
+        "Water:wagner2002": ("65", "36"),
+    }
+    assert {label: (rows[label]["published"], rows[label]["computed"]) for label in counts} == counts
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("r1243zf.toml", "-0.05411", "-0.05412"),
+        ("r245fa.toml", "0.57971151", "0.57971251"),
+        ("r245fa.toml", "-2.3614485", "2.3614485"),
+    ],
+)
+def test_one_changed_digit_fails(cli, file, old, new):
+    result = cli("verify --junit report.xml", edited(file, old, new))
+    report = ElementTree.parse("report.xml").getroot()
+    assert result.code == 1
+    assert int(report.get("failures")) == len(report.findall(".//failure")) == result.out.count("FAIL") > 0
+
+
+def test_table_7_needs_its_wider_tolerance(cli):
+    assert cli("verify", edited("r245fa.toml", "relative_tolerance = 1.5e-6", "")).code == 1
+
+
+# The equation gives 7.39333513.
+@pytest.mark.parametrize(
+    ("printed", "code"),
+    [
+        ("7.393335", 0),
+        ("7.393336", 1),
+        ("7.3933350", 1),
+        ("7.39", 0),
+        ("7,3933 35", 2),
+        ("7,393 335", 0),
+        ("0.7393335e1", 0),
+    ],
+)
+def test_the_tolerance_is_half_the_printed_digit(cli, printed, code):
+    assert cli("verify R1243zf --table", write("t.csv", f"T/K;ρ/(mol/L);p/MPa\n280;11;{printed}\n")).code == code
+
+
+def test_a_users_table_in_any_column_order(cli):
+    lines = (EXAMPLES / "r1243zf-table6.csv").read_text().splitlines()[1:]
+    result = cli("verify R1243zf --table", write("t.csv", "\n".join(",".join(line.split(",")[::-1]) for line in lines)))
+    assert (result.code, result.err) == (0, "24 of 24 values pass\n")
+
+
+def test_a_rounded_saturated_density_is_one_phase(cli):
+    assert cli("verify R245fa --table", write("t.csv", "T [K],rho [mol/dm3],w [m/s]\n400,7.15179,235.47\n")).code == 0
+
+
+def without_checks(name, as_printed=False):
+    model = find(name, as_printed)
+    return write(
+        "bare.toml",
+        write_toml(model.replaced({k: v for k, v in model.spec.items() if k not in ("checks", "corrections")}).alone()),
+    )
+
+
+def test_nothing_to_verify_is_no_pass(cli):
+    for words in (
+        f"verify {without_checks('R134a')}",
+        "verify R134a --table " + write("t.csv", "T [K],p [MPa],w [m/s]\n300,1,\n"),
+    ):
+        result = cli(f"{words} --junit report.xml")
+        assert (result.code, ElementTree.parse("report.xml").getroot().get("failures")) == (1, "1")
+        assert "nothing to verify" in result.err
+
+
+def test_junit_keeps_text_as_text(cli):
+    cli("verify --junit report.xml", edited("r245fa.toml", '"R245fa"', r'"<a & \"b\">\u0001"'))
+    assert ElementTree.parse("report.xml").getroot()[0].get("name").startswith('<a & "b">')
+
+
+def first_repair(result):
+    return {row["key"]: float(row["suggested"]) for row in result.rows if row["rank"] == "1"}
+
+
+ASTINA = {"residual.exponential.4.n": 0.26476831, "residual.exponential.9.n": -0.063548921}
+
+
+def test_diagnose_finds_both_misprints_of_astina(cli):
+    result = cli("verify R1243zf:astina2023 --as-printed --diagnose -f csv")
+    assert (result.code, first_repair(result)) == (1, ASTINA)
+    assert "term 10" in result.err
+
+
+def test_diagnose_from_the_stated_critical_point_alone(cli):
+    assert first_repair(cli("verify --diagnose -f csv", without_checks("R1243zf:astina2023", True))) == ASTINA
+
+
+def test_diagnose_finds_the_dropped_digit_of_r1123(cli):
+    result = cli("verify --diagnose -f csv", edited("r1123.toml", "-0.46059068", "-0.4605068"))
+    assert first_repair(result) == {"residual.gaussian.4.n": -0.46059068}
+    assert "One candidate restores every check value" in result.err
+
+
+def test_diagnose_finds_the_well_depth_from_measurements(cli):
+    result = cli(
+        "deviations R227ea:benedetto2000-square-well --as-printed --property beta_a --diagnose -f csv",
+        EXAMPLES / "r227ea-acoustic-virials.csv",
+    )
+    assert first_repair(result) == {"residual.square_well.1.epsilon": 449.55}
+    assert "One candidate stands out" in result.err
+
+
+def test_diagnose_says_when_it_cannot_tell_or_nothing_fits(cli):
+    weak = write("t.csv", "T [K],rho [mol/dm3],p [MPa]\n280,11,7.4\n")
+    assert (
+        "cannot tell" in cli("verify --diagnose -f csv --table", weak, edited("r1243zf.toml", "0.0762", "0.0763")).err
+    )
+    assert "No slip" in cli("verify R1243zf:akasaka2019 --diagnose -f csv --table", EXAMPLES / "r1243zf-table6.csv").err
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_seeded_slips(seed):
+    assert trial(seed)[1] == 1

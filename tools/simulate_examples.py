@@ -1,0 +1,149 @@
+"""Write the computed and simulated files in examples/.
+
+    python tools/simulate_examples.py
+
+Properties come from CoolProp, and the instruments are modelled from their physics, so that nothing here passes through
+the code that these files test.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from CoolProp.CoolProp import PropsSI
+from scipy.integrate import quad
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+LAGO = "Lago et al., Int. J. Refrig. 155 (2023) 154"
+
+
+def write(name, remark, header, formats, *columns):
+    rows = (",".join(map(format, row, formats.split())) for row in zip(*columns, strict=True))
+    (EXAMPLES / name).parent.mkdir(exist_ok=True)
+    (EXAMPLES / name).write_text("\n".join([f"# {remark}", header, *rows, ""]), encoding="utf-8")
+
+
+def measured(name):
+    return np.loadtxt(EXAMPLES / name, delimiter=",", skiprows=2, encoding="utf-8").T
+
+
+def densimeter(rng):
+    def period(T, p, rho):
+        """A steel tube as a spring and a mass: heat softens and widens it, and pressure widens and stiffens it alike,
+        as the calibration of Comuñas et al. (2008) assumes. In microseconds."""
+        volume = 1.6e-6 * (1 + 4.8e-5 * (T - 300) + 3e-5 * p)
+        stiffness = 31500 * (1 - 2.6e-4 * (T - 300) - 1e-7 * (T - 300) ** 2) * (1 + 3e-5 * p)
+        return 2e6 * np.pi * np.sqrt((0.012 + rho * volume) / stiffness) + rng.normal(0, 0.001, T.size)
+
+    T, p, rho = measured("r1224ydz-density.csv")
+    remark = f"Simulated: periods of a model tube for the densities of {LAGO}, Table 3. The paper prints no readings."
+    write("simulated/tube-sample.csv", remark, "T [K],p [MPa],tau [us]", ".3f .3f .4f", T, p, period(T, p, rho))
+    T, p = (grid.ravel() for grid in np.meshgrid(np.linspace(273.16, 353.16, 9), [1.0, 10, 20, 30, 35], indexing="ij"))
+    tau = period(T, p, PropsSI("D", "T", T, "P", 1e6 * p, "Water"))
+    write(
+        "simulated/tube-water.csv",
+        "Simulated: the same tube with water.",
+        "T [K],p [MPa],tau [us]",
+        ".2f g .4f",
+        T,
+        p,
+        tau,
+    )
+    T = np.unique(T)
+    write(
+        "simulated/tube-vacuum.csv",
+        "Simulated: the same tube, evacuated.",
+        "T [K],tau [us]",
+        ".2f .4f",
+        T,
+        period(T, 0, 0),
+    )
+
+
+def pulse_echo():
+    omega, radius = 2 * np.pi * 4e6, 3.5e-3
+
+    def arrival(w, path):
+        """Williams' integral for the mean pressure on a receiver as large as the source."""
+        x = 2 * omega * radius**2 / (w * path)
+        integral = quad(lambda a: np.exp(-1j * x * np.cos(a) ** 2) * np.sin(a) ** 2, 0, np.pi / 2, complex_func=True)[0]
+        return path / w - np.angle(1 - 4 / np.pi * integral) / omega
+
+    def time(T, p, w):
+        size = 1 + 16e-6 * (T - 298.15) - 6.2e-6 / 3 * (p - 0.1)
+        return [
+            1e6 * (arrival(c, 2 * 0.067512 * s) - arrival(c, 2 * 0.045003 * s)) for c, s in zip(w, size, strict=True)
+        ]
+
+    T, p, w = measured("r1224ydz-sound-speed.csv")
+    remark = (
+        f"Simulated: times of flight in a model cell for the sound speeds of {LAGO}, Table 5."
+        " The paper prints no readings."
+    )
+    write("simulated/echo-sample.csv", remark, "T [K],p [MPa],tau [us]", ".3f .3f .5f", T, p, time(T, p, w))
+    T, p = np.array([293.15, 298.15, 303.15]), np.full(3, 0.1)
+    tau = time(T, p, PropsSI("A", "T", T, "P", 1e6 * p, "Water"))
+    write(
+        "simulated/echo-water.csv",
+        "Simulated: the same cell with water.",
+        "T [K],p [MPa],tau [us]",
+        ".2f g .5f",
+        T,
+        p,
+        tau,
+    )
+
+
+def r1243zf(rng):
+    """1,000 points with the scatter of good measurements."""
+
+    def vapor_pressure(T):
+        return PropsSI("P", "T", np.minimum(T, 376.9), "Q", 1, "R1243zf")
+
+    def states(count, low, high, liquid):
+        T = rng.uniform(low, high, count).round(3)
+        p = 1.05 * vapor_pressure(T) + 0.2e6 + 30e6 * rng.uniform(size=count) ** 2
+        return T, (p if liquid else vapor_pressure(T) * rng.uniform(0.05, 0.92, count)).round()
+
+    def single_phase(file, name, key, unit, percent, T, p):
+        values = PropsSI(key, "T", T, "P", p, "R1243zf") * (1 + rng.normal(0, percent / 100, T.size))
+        remark = f"Simulated from the equation of Akasaka and Lemmon (2025), with {percent} % of random noise."
+        header = f"T [K],p [kPa],{name} [{unit}],u({name}) [%]"
+        write(f"simulated/r1243zf-{file}.csv", remark, header, ".3f .3f .7g g", T, p / 1e3, values, [percent] * T.size)
+
+    T = np.sort(rng.uniform(180, 376, 120)).round(3)
+    p = vapor_pressure(T) * (1 + rng.normal(0, 5e-4, T.size))
+    remark = "Simulated from the equation of Akasaka and Lemmon (2025), with 0.05 % of random noise."
+    write(
+        "simulated/r1243zf-vapor-pressure.csv",
+        remark,
+        "T [K],p [kPa],u(p) [%]",
+        ".3f .7g g",
+        T,
+        p / 1e3,
+        [0.05] * T.size,
+    )
+    single_phase("liquid-density", "rho", "D", "kg/m3", 0.03, *states(380, 150, 430, True))
+    single_phase("vapor-density", "rho", "D", "kg/m3", 0.1, *states(200, 250, 430, False))
+    single_phase("vapor-sound-speed", "w", "A", "m/s", 0.02, *states(160, 250, 430, False))
+    single_phase("liquid-sound-speed", "w", "A", "m/s", 0.1, *states(70, 150, 360, True))
+    single_phase("liquid-cv", "cv", "O", "J/(kg K)", 1, *states(70, 150, 360, True))
+
+
+def r1224ydz_vapor_pressure():
+    T = np.arange(270.0, 411, 10)
+    remark = "Computed, not measured: from the equation of Akasaka and Lemmon, Int. J. Thermophys. 44 (2023) 166."
+    write(
+        "r1224ydz-vapor-pressure.csv",
+        remark,
+        "T [K],p [MPa]",
+        "g .7g",
+        T,
+        PropsSI("P", "T", T, "Q", 1, "R1224YDZ") / 1e6,
+    )
+
+
+if __name__ == "__main__":
+    densimeter(np.random.default_rng(1))
+    pulse_echo()
+    r1243zf(np.random.default_rng(2))
+    r1224ydz_vapor_pressure()

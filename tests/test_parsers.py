@@ -1,5 +1,6 @@
 """Units, headers, numbers and command-line values."""
 
+import re
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -161,7 +162,7 @@ def test_numbers(text, value):
     ],
 )
 def test_what_is_no_number(text):
-    with pytest.raises(ValueError, match="."):
+    with pytest.raises(ValueError, match=re.escape(text[0])):
         canonical(text)
 
 

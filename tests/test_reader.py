@@ -143,7 +143,8 @@ def test_assumptions_are_said(cli):
 
 
 def test_other_columns_pass_through(cli):
-    text = 'id,T [K],x,x,p [MPa],when\n007,300,"a, ""b""",冷媒,1,2024-01-02\n#8,300,"two\nlines", 1e3 ,1,01/02/24\n9,300,5" pipe,,1,\n'
+    text = 'id,T [K],x,x,p [MPa],when\n007,300,"a, ""b""",冷媒,1,2024-01-02\n'
+    text += '#8,300,"two\nlines", 1e3 ,1,01/02/24\n9,300,5" pipe,,1,\n'
     lines = cli("batch R1243zf --props phase", write("data.csv", text)).out
     assert lines == (
         'id,T [K],x,x,p [MPa],when,phase,status\n007,300,"a, ""b""",冷媒,1,2024-01-02,liquid,ok\n'

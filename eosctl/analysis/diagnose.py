@@ -85,7 +85,7 @@ class _Screen:
 
     def cost(self, repair: Repair) -> float:
         """Logarithmic, so that mending most values counts even while a few are far off."""
-        return float(np.log1p(np.nan_to_num(self.misfits(repair), nan=1e30).clip(-1e30, 1e30) ** 2).sum())
+        return float(np.log1p(np.fmin(self.misfits(repair) ** 2, 1e60)).sum())
 
     def explore(self, key: str, text: str) -> dict[Repair, Array]:
         """Try a parameter's large slips, and home in on its small ones. Gives their misfits, found or foreseen."""
@@ -93,7 +93,7 @@ class _Screen:
         steps = np.array([float(repair.values[0][1]) for repair in repairs]) - value
         small = np.abs(steps) < 0.05 * abs(value)
         # Among many large slips of about the same size, one will do as a start.
-        sizes = {f"{step + value:.1e}": k for k, step in enumerate(steps) if not small[k]}
+        sizes = {f"{steps[k]:.0e} {steps[k] + value:.0e}": k for k in reversed(range(steps.size)) if not small[k]}
         tried = {Repair((), "", 0.0): 0.0} | {repairs[k]: steps[k] for k in sizes.values()}
         foreseen: dict[Repair, Array] = {}
         for at in dict.fromkeys([min(tried, key=self.cost), Repair((), "", 0.0)]):
@@ -113,7 +113,9 @@ class _Screen:
         return foreseen | {repair: self.misfits(repair) for repair in tried if repair.values}
 
     def best(self, repairs: Iterable[Repair]) -> list[Repair]:
-        return sorted(repairs, key=lambda repair: self.cost(repair) + repair.rarity)[:_FINALISTS]
+        """The best few, and more while they are nearly as good."""
+        ranked = sorted((self.cost(repair) + repair.rarity, repair) for repair in repairs)[:_FINALISTS]
+        return [repair for k, (cost, repair) in enumerate(ranked) if k < 8 or cost < ranked[0][0] + 40]
 
     def pairs(self, singles: dict[Repair, Array]) -> list[Repair]:
         """Two slips add up in properties that are linear in the Helmholtz energy: match each with its complement."""

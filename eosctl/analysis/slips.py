@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 from eosctl.library.schema import Printed, Table, numbers
 
+# No published equation has other exponents of density, so none was meant.
+_EXPONENTS = {"l": range(9), "ld": range(9), "d": [k / 2 for k in range(41)]}
+
 
 class Repair(NamedTuple):
     """New values, as text, at some dotted keys. `rarity` is minus the log of how likely that very slip is."""
@@ -75,6 +78,8 @@ def repairs_of(key: str, text: str) -> list[Repair]:
     best: dict[float, Repair] = {}
     for original, slip, ways in _originals(text):
         value = float(original)
+        if value not in _EXPONENTS.get(key.rpartition(".")[2], (value,)):
+            continue
         if value != float(text) and (value not in best or math.log(ways) < best[value].rarity):
             best[value] = Repair(((key, original),), slip, math.log(ways))
     return list(best.values())

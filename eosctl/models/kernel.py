@@ -106,13 +106,16 @@ def _factors(power: Array, exponent: Array, shift: float, order: int) -> list[Ar
 
     def scaled_slope(c: Array) -> Array:
         slope = c * np.arange(c.shape[1])
-        slope[:, :-1] += shift * slope[:, 1:]
+        if shift:
+            slope[:, :-1] += shift * slope[:, 1:]
         return slope
 
+    if not order:
+        return [np.ones((power.size, 1))]
     log_slope = scaled_slope(exponent)
     log_slope[:, 0] += power
-    factors = [np.ones((power.size, 1))]
-    for k in range(order):
+    factors = [np.ones((power.size, 1)), log_slope]
+    for k in range(1, order):
         last, width = factors[-1], factors[-1].shape[1]
         new = np.zeros((power.size, width + exponent.shape[1] - 1))
         new[:, :width] = scaled_slope(last) - k * last

@@ -8,7 +8,7 @@ from pytest import approx
 
 import eosctl
 from benchmarks.sweep import round_trip
-from eosctl.engine.flash import PAIRS
+from eosctl.engine.request import PAIRS
 from eosctl.library.catalog import find
 
 SLICE = "R1243zf R245fa R134a Water CO2 Ammonia R125 Methanol Helium Hydrogen R22 Propane MethylOleate Chlorine"

@@ -17,9 +17,9 @@ from eosctl.cli.options import note, say
 from eosctl.cli.progress import progress
 from eosctl.cli.state import DEFAULT_PROPS
 from eosctl.engine import status
-from eosctl.engine.flash import Options
 from eosctl.engine.fluid import INPUTS, as_pair
 from eosctl.engine.mixture import ROWS
+from eosctl.engine.request import Options
 from eosctl.engine.state import State
 from eosctl.errors import InputError
 from eosctl.library.model import Model

@@ -11,7 +11,7 @@ from eosctl.analysis.measurements import DataSet, Measurements, property_named
 from eosctl.cli.lookup import SHOWN_FAILURES, explanation
 from eosctl.cli.options import note, say
 from eosctl.engine import status
-from eosctl.engine.flash import Options
+from eosctl.engine.request import Options
 from eosctl.errors import InputError
 from eosctl.library.model import Model
 from eosctl.tables.columns import Column, from_rows, number, text

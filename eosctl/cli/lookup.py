@@ -11,8 +11,8 @@ import numpy as np
 from eosctl.arrays import Array, Codes
 from eosctl.cli.options import note, say
 from eosctl.engine import status
-from eosctl.engine.flash import Options
 from eosctl.engine.fluid import Fluid, as_pair
+from eosctl.engine.request import Options
 from eosctl.engine.state import PHASES, Saturation, State
 from eosctl.engine.surface import ROUNDING
 from eosctl.errors import InputError

@@ -40,7 +40,7 @@ def command(
     property and NAME is both; there are also h_fg, dpdT, c_sat_liq and c_sat_vap.
     """
     from eosctl.cli.lookup import Grid, open_model
-    from eosctl.engine.flash import Options
+    from eosctl.engine.request import Options
     from eosctl.tables.arguments import parse_props
     from eosctl.tables.quantities import SATURATION, SIDES, STATE
 

@@ -56,8 +56,8 @@ def command(
     ends, and a repeated key is a list.
     """
     from eosctl.cli.lookup import Grid, open_model
-    from eosctl.engine.flash import Options
     from eosctl.engine.fluid import INPUTS
+    from eosctl.engine.request import Options
     from eosctl.tables.arguments import parse_props
     from eosctl.tables.quantities import STATE
 

@@ -18,13 +18,14 @@ def density(surface: Surface, T: Array, p: Array, liquid: Mask | bool | None = N
     p_sat, rho_liq, rho_vap, stiffness = surface.saturation(T, (P, RHO_LIQ, RHO_VAP, STIFFNESS_LIQ))
     above = p > p_sat
     is_liquid = above if liquid is None else liquid & (p_sat > 0)
-    ideal, share = p / (equation.R * T), p / p_sat
+    RT = equation.R * T
+    ideal = p / RT
     # A liquid's pressure grows about as rho^10, and a vapour's Z falls almost linearly from 1 to its saturated value.
-    strain = np.maximum(ideal - ideal / share, 0) / (rho_liq * (stiffness + 0.05))
-    compressed = rho_liq * np.exp(0.1 * np.log1p(10 * np.fmax(strain, 0)))
-    vapor = np.minimum(ideal / np.maximum(1 - share + ideal / rho_vap, 0.1), rho_vap)
+    strain = (p - p_sat) / (RT * rho_liq * (stiffness + 0.05))
+    compressed = rho_liq * np.exp(0.1 * np.log(np.maximum(1 + 10 * strain, 1)))
+    vapor = np.minimum(ideal / np.maximum(1 - p / p_sat + ideal / rho_vap, 0.1), rho_vap)
     start = np.where(is_liquid, compressed, vapor)
-    lo, hi = np.fmax(rho_vap, 0) * is_liquid, np.where(above, np.inf, rho_vap * (1 + 1e-6))
+    lo, hi = np.fmax(rho_vap, 0) * is_liquid, rho_vap * (1 + 1e-6) / ~above  # infinite for a liquid
     if liquid is not None:
         hi = np.where(is_liquid, np.inf, np.where(above, rho_liq, hi))
     if (i := (T > surface.critical.T).nonzero()[0]).size:
@@ -52,7 +53,8 @@ def density_from(equation: Equation, T: Array, p: Array, start: Array, lo: Array
         new = np.minimum(delta * np.exp(growth), delta + 0.6)
         if (k := (~(slope > -FLAT)).nonzero()[0]).size:
             shortfall[k], new[k] = np.where(delta[k] < spinodal_below[i[k]], 1.0, np.nan), np.nan
-        return -shortfall, new, np.where(softness < 3, 2e-5, 5e-7)  # near a flat spot the cube has a large factor
+        # The error is the step's cube times a factor that is large near a flat spot, and small in a thin gas.
+        return -shortfall, new, 5e-7 + 2e-5 * (softness < 3) + 1.5e-4 * (np.abs(A01) + delta < 5e-3)
 
     delta = solve(residual, lo * scale, hi * scale, np.maximum(start * scale, ZERO_DELTA))
     return np.where((p == 0) & (lo == 0), 0.0, delta * equation.rho_r)

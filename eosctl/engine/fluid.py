@@ -9,7 +9,8 @@ import numpy as np
 from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.engine.critical import CriticalPoint
-from eosctl.engine.flash import PAIRS, Options, Pair, flash
+from eosctl.engine.flash import flash
+from eosctl.engine.request import PAIRS, Options, Pair
 from eosctl.engine.state import Saturation, State
 from eosctl.engine.surface import Surface
 from eosctl.errors import InputError, StateError

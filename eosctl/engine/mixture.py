@@ -66,9 +66,9 @@ def quality_at(surface: Surface, T: Array, name: str, value: Array) -> Array:
     return quality(surface, name, value, saturated(surface, T, name))
 
 
-def evaluate(surface: Surface, T: Array, rho: Array, q: Array) -> Array:
+def evaluate(surface: Surface, T: Array, rho: Array, q: Array, out: Array | None = None) -> Array:
     """The ROWS for each point. What a mixture does not define is NaN; a saturated phase defines everything."""
-    table = np.empty((len(ROWS), T.size))
+    table = np.empty((len(ROWS), T.size)) if out is None else out
     table[T_ROW], table[RHO_ROW], table[Q_ROW] = T, rho, q
     i = (q >= 0).nonzero()[0]
     wet = slice(None) if i.size == T.size else i

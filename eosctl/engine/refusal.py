@@ -6,8 +6,9 @@ import numpy as np
 
 from eosctl.engine import status
 from eosctl.engine.dome import P
-from eosctl.engine.flash import Options, Pair, flash
+from eosctl.engine.flash import flash
 from eosctl.engine.mixture import P_ROW, Q_ROW, RHO_ROW, T_ROW
+from eosctl.engine.request import Options, Pair
 from eosctl.engine.surface import ROUNDING, Surface
 
 Show = Callable[[str, float], str]  # a quantity's value with its unit

@@ -59,30 +59,33 @@ class Kernel:
 
     def __call__(self, tau: Array, delta: Array, orders: tuple[Order, ...]) -> Array:
         weights, shapes = self._plan(orders)
-        x_powers = max(3, *(a for a, _ in shapes))
+        x_powers = max(a for a, _ in shapes)
         delta_powers = max(self.P.shape[1], *(b for _, b in shapes))
         result = np.empty((len(orders), tau.size))
-        size = (
-            min(2040, _PRODUCT_SIZE // weights.size + 256) // 8 * 8
-        )  # not a power of two, whose rows collide in cache
+        # Not a power of two, whose rows would collide in the cache.
+        size = min(2040, _PRODUCT_SIZE // weights.size + 256) // 8 * 8
         for start in range(0, tau.size, size):
             part = slice(start, start + size)
             t, d = tau[part], delta[part]
-            basis, X = np.empty((4 + delta_powers, t.size)), np.empty((x_powers, t.size))
+            if not start or t.size < size:
+                basis, X, terms, sums = _workspace(t.size, 4 + delta_powers, x_powers, self.n.size, len(weights))
             D = basis[4:]
             _fill_powers(D, d)
-            _fill_powers(X, t - 1)
             np.log(t, out=basis[0])
             np.log(d, out=basis[1])
-            basis[2:4] = X[2:0:-1]
-            terms = self._exponents @ basis[: self._exponents.shape[1]]
-            sums = weights @ np.exp(terms, out=terms)
+            np.square(np.subtract(t, 1, out=basis[3]), out=basis[2])
+            _fill_powers(X, basis[3])
+            np.matmul(self._exponents, basis[: self._exponents.shape[1]], out=terms)
+            np.matmul(weights, np.exp(terms, out=terms), out=sums)
             end = 0
             for out, (a, b) in zip(result[:, part], shapes, strict=True):
                 block = sums[end : (end := end + a * b)]
+                if a == 1:
+                    np.einsum("bn,bn->n", block, D[:b], out=out)
+                    continue
                 if b > 1:
                     block = np.einsum("abn,bn->an", block.reshape(a, b, -1), D[:b])
-                out[:] = np.einsum("an,an->n", block, X[:a]) if a > 1 else block[0]
+                np.einsum("an,an->n", block, X[:a], out=out)
         return result
 
 
@@ -99,6 +102,13 @@ def _fill_powers(rows: Array, x: Array) -> None:
     rows[0] = 1.0
     for k in range(1, len(rows)):
         np.multiply(rows[k - 1], x, out=rows[k])
+
+
+def _workspace(points: int, *heights: int) -> list[Array]:
+    """Arrays that start on a cache line, where vector instructions run much faster than on numpy's own."""
+    memory = np.empty(sum(heights) * points + 7)
+    start = -memory.__array_interface__["data"][0] // 8 % 8
+    return [memory[start : (start := start + height * points)].reshape(height, points) for height in heights]
 
 
 def _factors(power: Array, exponent: Array, shift: float, order: int) -> list[Array]:

@@ -32,12 +32,14 @@ class Source:
         self.size = os.path.getsize(path) if path != "-" and os.path.isfile(path) else None
 
     def _bytes(self) -> Iterator[bytes]:
+        if self.path == "-" and not sys.stdin:
+            raise InputError("standard input is closed; name a file")
         try:
             with open(sys.stdin.fileno() if self.path == "-" else self.path, "rb", closefd=self.path != "-") as stream:
                 for chunk in iter(partial(stream.read, _CHUNK), b""):
                     self.position += len(chunk)
                     yield chunk
-        except (OSError, ValueError, AttributeError) as error:
+        except (OSError, ValueError) as error:
             raise InputError(f"cannot read {self.name}: {getattr(error, 'strerror', None) or error}") from None
 
     def _unzipped(self, chunks: Iterator[bytes]) -> Iterator[bytes]:

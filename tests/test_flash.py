@@ -65,6 +65,14 @@ def test_the_saturation_line_is_refused():
     assert found.phase.tolist() == ["vapor", "", "", "liquid"]
 
 
+@pytest.mark.parametrize("name", ["h", "u"])
+def test_a_thin_vapour_is_not_rounded_to_saturation(name):
+    # At 159.1 K this vapour is 0.3 % thinner than the saturated one, and its h is higher by only 1e-7 J/mol.
+    ethanol, rho = eosctl.load("Ethanol"), 5.5424e-7
+    value = getattr(ethanol.state(T=159.1, rho=rho), name)
+    assert ethanol.state(T=159.1, **{name: value}, phase="vapor").rho == approx(rho, rel=1e-5)
+
+
 def test_two_solutions_are_named_and_can_be_picked():
     water = eosctl.load("Water")
     rho = water.state(T=275.0, p=1e5).rho

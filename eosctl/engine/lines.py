@@ -51,8 +51,14 @@ def isotherm(surface: Surface, T: Array, name: str, value: Array, wide: bool) ->
 
     dense, every = (top > liquid).nonzero()[0], np.arange(T.size)
     ideal = (_misfit(homogeneous(equation, T, 0 * T + 1e-90), name, value) == 0).nonzero()[0]
+    # A thin vapour's h and u hardly change with density, so one that rounds to saturation may be far from it.
+    q = quality_at(surface, T, name, value)
+    i = (q == 1).nonzero()[0]
+    dew = homogeneous(equation, T[i], saturated(surface, T[i], "rho")[1])
+    rounding = 1e-13 * (np.abs(value[i]) + equation.R * (1 if name == "s" else T[i]))
+    q[i[value[i] > dew.value(name) + rounding]] = np.nan
     return Found.join(
-        Found.mixed(T, quality_at(surface, T, name, value)),
+        Found.mixed(T, q),
         Found.single(ideal, T[ideal], 0 * T[ideal]),
         stretch(every, vapor[:, None] * _THIN),
         stretch(dense, np.linspace(liquid[dense], top[dense], 24 if wide else 8, axis=1)),

@@ -30,19 +30,19 @@ def draw_deviations(
                     QUANTITIES[c.data.points.name].unit(system).difference().from_si(deviations, c.model.equation)
                 )
             for group in dict.fromkeys(own):
-                k, several = groups.index(group), len(models) > 1
-                style = {
-                    "marker": MARKERS[k % len(MARKERS)],
-                    "color": COLORS[(models.index(c.model) if several else k) % len(COLORS)],
-                }
-                label = as_text(f"{group}, {c.model.name}" if several else group)
+                shape, color, label = groups.index(group), models.index(c.model), f"{group}, {c.model.name}"
+                if len(models) == 1:
+                    color, label = shape, group
+                elif len(groups) == 1:
+                    shape, label = color, c.model.name
+                style = {"marker": MARKERS[shape % len(MARKERS)], "color": COLORS[color % len(COLORS)]}
                 x = getattr(c, against)[own == group]
                 page.line(
                     stack[c.data.property],
                     c.model,
                     x,
                     deviations[own == group],
-                    label,
+                    as_text(label),
                     linestyle="none",
                     fillstyle="none",
                     markersize=5,

@@ -179,8 +179,9 @@ def batch(args):
         for name in FLUIDS:
             write_points(points, name, args.rows)
             command = [*EOSCTL, "batch", name, points, "--props", "rho,h,s,cv,cp,w", "--output"]
-            mine, parallel = (best(process(command + more), 3)[0] for more in ([ours], [jobs, "--jobs", "2"]))
-            peer = best(process([sys.executable, "-c", PEER_SCRIPT, points, theirs, name]), 2)[0]
+            script = [sys.executable, "-c", PEER_SCRIPT, points, theirs, name]
+            runs = [process(words) for words in ([*command, ours], [*command, jobs, "--jobs", "2"], script)]
+            mine, parallel, peer = np.min([[best(run, 1)[0] for run in runs] for _ in range(3)], axis=0)
             a, b = (polars.read_csv(path)[:, 2:8].to_numpy() for path in (ours, theirs))
             agree &= np.allclose(a, b, rtol=1e-6, atol=1e-4) and ours.read_bytes() == jobs.read_bytes()
             print(f"| {name} | {mine:.2f} | {peer:.1f} | {peer / mine:.1f} | {parallel:.2f} |", flush=True)

@@ -43,6 +43,7 @@ class Rows(NamedTuple):
     columns: list[list[str]]
     lines: Sequence[int]
     malformed: dict[int, str]  # what is wrong with a row as a whole
+    comma_free: bool = False  # known without a look at the cells
 
 
 class Table:
@@ -104,7 +105,7 @@ class Table:
                 probe = "".join(columns[self._known[0]]).encode("utf-8", "replace")
                 plain = not probe.translate(None, b"0123456789.,eE+- ") and all(map(str.strip, columns[self._known[0]]))
                 if plain and b"---" not in probe and (not self._known[0] or not any(map(is_comment, columns[0]))):
-                    return Rows(columns, chunk.lines, {})
+                    return Rows(columns, chunk.lines, {}, delimiter == "," or "," not in text)
         kept: list[list[str]] = []
         lines, malformed = [], {}
         for record, line in zip(records, chunk.lines, strict=True):
@@ -156,7 +157,7 @@ class Table:
         """The column's decimal mark (None if in doubt), and whether it is certain."""
         if given := self._decimal or self._marks.get(column):
             return given, True
-        if not any("," in "".join(rows.columns[k]) for k in self._known):
+        if rows.comma_free or not any("," in "".join(rows.columns[k]) for k in self._known):
             return ".", False
         # In a file that eosctl wrote, the results' decimal points say nothing of the columns that it copied.
         own = any(header.name == "status" for header in self.headers)

@@ -113,6 +113,12 @@ def test_diagnose_finds_the_dropped_digit_of_r1123(cli):
     assert "One candidate restores every check value" in result.err
 
 
+def test_diagnose_finds_a_swap_that_leaves_an_impossible_exponent(cli):
+    path = edited("r1243zf.toml", "t = 1.45525,  d = 1, l = 1,", "t = 1,  d = 1, l = 1.45525,")
+    result = cli("verify --diagnose -f csv", path)
+    assert first_repair(result) == {"residual.exponential.1.t": 1.45525, "residual.exponential.1.l": 1}
+
+
 def test_diagnose_finds_the_well_depth_from_measurements(cli):
     result = cli(
         "deviations R227ea:benedetto2000-square-well --as-printed --property beta_a --diagnose -f csv",

@@ -90,6 +90,8 @@ class _Screen:
     def explore(self, key: str, text: str) -> dict[Repair, Array]:
         """Try a parameter's large slips, and home in on its small ones. Gives their misfits, found or foreseen."""
         repairs, value = repairs_of(key, text), float(text)
+        if not repairs:
+            return {}
         steps = np.array([float(repair.values[0][1]) for repair in repairs]) - value
         small = np.abs(steps) < 0.05 * abs(value)
         # Among many large slips of about the same size, one will do as a start.

@@ -105,6 +105,7 @@ def test_points_land_where_they_belong(cli, monkeypatch):
     figures = []
     monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
     assert cli("plot ph R134a --units hvac --points", EXAMPLES / "cycle.csv").code == 0
+    assert figures[0].axes[0].get_yscale() == "log"
     assert figures[0].axes[0].lines[-1].get_xydata()[0] == approx(
         [PropsSI("H", "T", 268.15, "P", 2e5, "R134a") / 1e3, 2]
     )

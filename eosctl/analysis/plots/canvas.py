@@ -81,6 +81,8 @@ def unit_label(label: str) -> str:
 def log_axis(axes: Axes, which: str) -> None:
     """With plain numbers at the ticks, unless it spans many decades."""
     axis = axes.xaxis if which == "x" else axes.yaxis
+    if np.isinf(axis.get_minpos()) and axis.get_view_interval()[0] <= 0:  # nothing positive to show
+        return
     (axes.set_xscale if which == "x" else axes.set_yscale)("log")
     low, high = axis.get_view_interval()
     if 1e-4 < low < high < 1e6:
@@ -168,5 +170,7 @@ def canvas(path: str, models: Sequence[Model], system: str) -> Iterator[Canvas]:
         warnings.filterwarnings("ignore", "Glyph|Data has no positive")
         figure = Figure(layout="constrained")
         yield Canvas(figure, models, system)
+        if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for axes in figure.axes for line in axes.lines):
+            raise InputError(f"{models[0].label} has no state to draw in this figure; `eosctl audit` may show why")
         with replacing(path) as file:  # with no date in it, the same input gives the same file
             figure.savefig(file, format=kind, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind))

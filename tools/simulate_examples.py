@@ -29,7 +29,8 @@ def measured(name):
 def densimeter(rng):
     def period(T, p, rho):
         """A steel tube as a spring and a mass: heat softens and widens it, and pressure widens and stiffens it alike,
-        as the calibration of Comuñas et al. (2008) assumes. In microseconds."""
+        from 1 MPa on, as Eq. 6 assumes. In microseconds."""
+        p = np.maximum(p - 1, 0)
         volume = 1.6e-6 * (1 + 4.8e-5 * (T - 300) + 3e-5 * p)
         stiffness = 31500 * (1 - 2.6e-4 * (T - 300) - 1e-7 * (T - 300) ** 2) * (1 + 3e-5 * p)
         return 2e6 * np.pi * np.sqrt((0.012 + rho * volume) / stiffness) + rng.normal(0, 0.001, T.size)

@@ -20,6 +20,11 @@ _MARKS = (
 )
 
 
+def base_name(path: str) -> str:
+    """Without its folders, whichever way their slashes lean."""
+    return path.replace("\\", "/").rpartition("/")[2]
+
+
 def marked_encoding(start: bytes) -> str | None:
     """The encoding that a file's first bytes declare: by a byte-order mark, or by UTF-16's zero bytes."""
     for mark, encoding in _MARKS:

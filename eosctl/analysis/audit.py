@@ -9,6 +9,7 @@ import numpy as np
 
 from eosctl.analysis.deviations import ancillary_deviations
 from eosctl.arrays import Array
+from eosctl.engine.critical import isotherm_shape
 from eosctl.engine.curves import CHARACTERISTIC, curve
 from eosctl.engine.dome import RHO_LIQ, RHO_VAP, P
 from eosctl.engine.fluid import REFERENCES
@@ -56,7 +57,7 @@ class Audit:
 
     def _critical(self) -> Iterator[Finding]:
         stated, equation, show = self.model.spec.get("stated", {}), self.equation, self.show
-        T, rho = stated.get("T_critical", equation.T_r), stated.get("rho_critical", equation.rho_r / MOL_DM3) * MOL_DM3
+        T, _, rho = self.model.stated_critical()
         if self.surface.defect:
             at = homogeneous(equation, np.array([float(T)]), np.array([float(rho)]))
             seen = (
@@ -86,10 +87,7 @@ class Audit:
     def _critical_isotherm(self) -> Iterator[Finding]:
         own = self.surface.critical
         rho = own.rho * np.concatenate([np.linspace(0.02, 0.98, 97), np.linspace(1.02, 2.2, 119)])
-        A01, A02, A03 = self.equation.residual(
-            0 * rho + self.equation.T_r / own.T, rho / self.equation.rho_r, ((0, 1), (0, 2), (0, 3))
-        )
-        bend = (2 * A01 + 4 * A02 + A03) * np.sign(rho - own.rho)
+        bend = isotherm_shape(self.equation, own.T, rho)[2] * np.sign(rho - own.rho)
         k = int(np.nan_to_num(bend).argmin())
         if bend[k] < -1e-9:
             yield Finding(

@@ -36,6 +36,7 @@ _LINEAR = (
     "p_critical",
     "rho_critical",
 )
+_AS_GIVEN = Repair((), "", 0.0)
 _FINALISTS = 40
 _SCREENED_POINTS = 60  # of each set of measurements
 
@@ -73,7 +74,7 @@ class _Screen:
         direct = [sets[k].name in _LINEAR and ("p" not in sets[k].given or sets[k].kind == "ideal") for k in keep]
         self.linear = np.repeat(direct, [sets[k].values.size for k in keep])
         self.seen: dict[Repair, Array] = {}
-        self.start = self.misfits(Repair((), "", 0.0))
+        self.start = self.misfits(_AS_GIVEN)
 
     def misfits(self, repair: Repair) -> Array:
         if repair not in self.seen:
@@ -96,9 +97,9 @@ class _Screen:
         small = np.abs(steps) < 0.05 * abs(value)
         # Among many large slips of about the same size, one will do as a start.
         sizes = {f"{steps[k]:.0e} {steps[k] + value:.0e}": k for k in reversed(range(steps.size)) if not small[k]}
-        tried = {Repair((), "", 0.0): 0.0} | {repairs[k]: steps[k] for k in sizes.values()}
+        tried = {_AS_GIVEN: 0.0} | {repairs[k]: steps[k] for k in sizes.values()}
         foreseen: dict[Repair, Array] = {}
-        for at in dict.fromkeys([min(tried, key=self.cost), Repair((), "", 0.0)]):
+        for at in dict.fromkeys([min(tried, key=self.cost), _AS_GIVEN]):
             for _ in range(3):
                 nudge = 1e-6 * abs(value + tried[at]) or 1e-6
                 slope = (
@@ -191,9 +192,7 @@ def diagnose_checks(
     with np.errstate(all="ignore"):
         screen = _Screen(model, [check.points for check in checks], [check.half_digit for check in checks])
         candidates = _search(model, screen, judge, lambda best: not best.missed, advance)
-        return Diagnosis(
-            judge(model, Repair((), "", 0.0)), candidates, sum(not candidate.missed for candidate in candidates)
-        )
+        return Diagnosis(judge(model, _AS_GIVEN), candidates, sum(not candidate.missed for candidate in candidates))
 
 
 def diagnose_measurements(
@@ -225,7 +224,7 @@ def diagnose_measurements(
                 )
             sample.append(points)
             scales.append(1e-4 * scale)
-        before = judge(model, Repair((), "", 0.0))
+        before = judge(model, _AS_GIVEN)
         candidates = _search(model, _Screen(model, sample, scales), judge, lambda best: False, advance)
     fits = bool(candidates) and candidates[0].score < before.score - np.log(3)
     return Diagnosis(

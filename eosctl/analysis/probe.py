@@ -11,13 +11,14 @@ import numpy as np
 
 from eosctl.analysis.points import Points, compute, homogeneous_state
 from eosctl.arrays import Array
+from eosctl.engine.critical import isotherm_shape
 from eosctl.engine.density import density_from
 from eosctl.engine.maxwell import maxwell
 from eosctl.engine.properties import ideal_gas
 from eosctl.engine.state import Saturation, State
 from eosctl.engine.surface import Surface
 from eosctl.engine.virial import virials
-from eosctl.library.model import MOL_DM3, Model
+from eosctl.library.model import Model
 from eosctl.models.equation import Equation
 
 
@@ -38,10 +39,9 @@ class Probe:
         # The columns of one table share their inputs, and so their states.
         self._anchors = {id(points.given): self._anchor(model, points) for points in sets}
         printed = {points.name: float(points.values[0]) for points in sets if points.kind == "critical"}
-        stated = model.spec.get("stated", {}).get("rho_critical", model.spec["constants"]["rho_r"]) * MOL_DM3
         self._critical = (
             np.array([printed.get("T_critical", model.equation.T_r)]),
-            np.array([printed.get("rho_critical", stated)]),
+            np.array([printed.get("rho_critical", model.stated_critical()[2])]),
         )
 
     @staticmethod
@@ -86,11 +86,11 @@ class Probe:
     def _near_critical(self, equation: Equation) -> dict[str, Array]:
         """To first order in the conditions at the printed point, with a typical fluid's sensitivities."""
         T, rho = self._critical
-        A01, A02, A03 = equation.residual(equation.T_r / T, rho / equation.rho_r, ((0, 1), (0, 2), (0, 3)))
+        Z, stiffness, curvature = isotherm_shape(equation, T, rho)
         return {
-            "T_critical": T * (1 - (1 + 2 * A01 + A02) / 2),
-            "p_critical": rho * equation.R * T * (1 + A01),
-            "rho_critical": rho * (1 - (2 * A01 + 4 * A02 + A03)),
+            "T_critical": T * (1 - stiffness / 2),
+            "p_critical": rho * equation.R * T * Z,
+            "rho_critical": rho * (1 - curvature),
         }
 
     def __call__(self, equation: Equation, move: bool = False) -> list[Array]:

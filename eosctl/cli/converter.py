@@ -97,13 +97,15 @@ class Converter:
         for k in self.columns.values():
             table.settle(first, k, note)
         inputs = [*self.columns, *given]
-        filled = sum(~np.isnan(table.numbers(first, k)[0]) for k in self.columns.values()) + len(given)
         if len(inputs) == 2:
             as_pair(dict.fromkeys(inputs, np.empty(0)))
-        elif np.mean(np.append(filled, 0) > 2) >= 0.5 or (np.any(filled > 2) and not np.any(filled == 2)):
-            raise InputError(
-                f"{table.name} has the state columns {', '.join(inputs)}; pick two, as in --from {','.join(inputs[:2])}"
-            )
+        else:
+            filled = sum(~np.isnan(table.numbers(first, k)[0]) for k in self.columns.values()) + len(given)
+            if np.mean(np.append(filled, 0) > 2) >= 0.5 or (np.any(filled > 2) and not np.any(filled == 2)):
+                raise InputError(
+                    f"{table.name} has the state columns {', '.join(inputs)};"
+                    f" pick two, as in --from {','.join(inputs[:2])}"
+                )
         if first.lines and len(first.malformed) == len(first.lines):
             raise InputError(f"{table.name}, line {first.lines[0]}: {first.malformed[0]}")
         self.units = {name: table.unit(k, units, note) for name, k in self.columns.items()}

@@ -21,6 +21,7 @@ _LEVELS = {"ph": "T", "isotherms": "T", "ts": "p", "density": "p"}
 def _read_states(model: Model, path: str, pair: str | None, system: str, reading: ReadOptions) -> tuple[str, State]:
     from eosctl.analysis.plots.canvas import as_text
     from eosctl.cli.converter import Converter
+    from eosctl.files import base_name
     from eosctl.tables.output import Output
     from eosctl.tables.reader import read_file
 
@@ -37,7 +38,7 @@ def _read_states(model: Model, path: str, pair: str | None, system: str, reading
     _, state, failures = converter.solve(rows, 5)
     for failure in failures:
         options.say(f"error: {failure}")
-    return as_text(table.name.replace("\\", "/").rpartition("/")[2]), state
+    return as_text(base_name(table.name)), state
 
 
 @click.command(

@@ -53,7 +53,7 @@ def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None
 
     tables: dict[tuple[str, str, str], list[tuple[int, tuple[str, ...]]]] = {}
     for outcome in outcomes:
-        check, computed = outcome.check, outcome.computed_text(model, out.digits)
+        check, computed, passed = outcome.check, outcome.computed_text(model, out.digits), outcome.passed
         for k, place in enumerate(check.places):
             row = (
                 place,
@@ -61,7 +61,7 @@ def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None
                 check.printed[k],
                 computed[k],
                 check.unit.label,
-                "pass" if outcome.passed[k] else "FAIL",
+                "pass" if passed[k] else "FAIL",
             )
             tables.setdefault((check.source, check.kind, check.reason), []).append((k, row))
     headers = [columns.text(name) for name in ("state", "property", "printed", "computed", "unit", "verdict")]

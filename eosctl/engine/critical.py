@@ -23,6 +23,12 @@ def stiffness(equation: Equation, tau: Array, delta: Array) -> Array:
     return result.reshape(tau.shape)
 
 
+def isotherm_shape(equation: Equation, T: float | Array, rho: Array) -> tuple[Array, Array, Array]:
+    """Z, (dp/drho)_T / RT and rho (d2p/drho2)_T / RT. The last two vanish at the critical point."""
+    A01, A02, A03 = equation.residual(equation.T_r / T + 0 * rho, rho / equation.rho_r, ((0, 1), (0, 2), (0, 3)))
+    return 1 + A01, 1 + 2 * A01 + A02, 2 * A01 + 4 * A02 + A03
+
+
 def critical_point(equation: Equation) -> CriticalPoint:
     """The hottest point of the spinodal. Searching for it passes over the lesser critical points of flat isotherms."""
     taus, delta = np.linspace(0.7, 1.3, 25), np.linspace(0.5, 1.7, 61)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.engine.critical import isotherm_shape
 from eosctl.engine.dome import RHO_LIQ, RHO_VAP
 from eosctl.engine.properties import homogeneous
 from eosctl.errors import InputError
@@ -25,11 +26,9 @@ class Critical(NamedTuple):
 
     def conditions(self, equation: Equation, rho: float) -> Array:
         """dp/drho and d2p/drho2 in reduced form, and the error in Z if the pressure is held."""
-        A01, A02, A03 = equation.residual(
-            np.array([equation.T_r / self.T]), np.array([rho / equation.rho_r]), ((0, 1), (0, 2), (0, 3))
-        )[:, 0]
-        pressure = [1 + A01 - self.p / (rho * equation.R * self.T)] if self.p else []
-        return np.array([1 + 2 * A01 + A02, 2 * A01 + 4 * A02 + A03, *pressure])
+        Z, stiffness, curvature = np.ravel(isotherm_shape(equation, self.T, np.array([rho])))
+        pressure = [Z - self.p / (rho * equation.R * self.T)] if self.p else []
+        return np.array([stiffness, curvature, *pressure])
 
     def describe(self) -> str:
         held = [
@@ -38,12 +37,6 @@ class Critical(NamedTuple):
             *[f"{self.rho / MOL_DM3:.9g} mol/dm3"] * self.holds_rho,
         ]
         return ", ".join(held)
-
-
-def stated_critical(model: Model) -> tuple[float, float | None, float]:
-    stated, constants = model.spec.get("stated", {}), model.spec["constants"]
-    rho = stated.get("rho_critical", constants["rho_r"]) * MOL_DM3
-    return float(stated.get("T_critical", constants["T_r"])), stated.get("p_critical", 0) * MPA or None, rho
 
 
 def critical_to_keep(model: Model, held: Collection[str] | None) -> Critical | None:
@@ -59,7 +52,7 @@ def critical_to_keep(model: Model, held: Collection[str] | None) -> Critical | N
         )
     if not held:
         return None
-    T, p, rho = model.surface.critical if model.surface.dome else stated_critical(model)
+    T, p, rho = model.surface.critical if model.surface.dome else model.stated_critical()
     if "p" in held and not p:
         raise InputError(f"{model.label} has no critical pressure to hold")
     return Critical(T, p if "p" in held else None, rho, "rho" in held)

@@ -12,6 +12,7 @@ from eosctl.analysis.points import Points
 from eosctl.analysis.probe import Probe
 from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
+from eosctl.files import base_name
 from eosctl.library.model import Model
 from eosctl.models.equation import Equation
 
@@ -31,11 +32,7 @@ class Weighted(NamedTuple):
 
 def weighted(sets: Sequence[DataSet], weights: dict[str, float]) -> list[Weighted]:
     """A point's own uncertainty replaces its property's weight; a file's weight multiplies either."""
-    known = {
-        name
-        for data in sets
-        for name in (data.property, data.file, data.path, data.path.replace("\\", "/").rpartition("/")[2])
-    }
+    known = {name for data in sets for name in (data.property, data.file, data.path, base_name(data.path))}
     if unknown := set(weights) - known:
         raise InputError(f"--weight {unknown.pop()}: the properties and files here are {', '.join(sorted(known))}")
     result = []

@@ -12,6 +12,7 @@ from eosctl.analysis.measurements import DataSet
 from eosctl.engine.fluid import REFERENCES
 from eosctl.engine.properties import ideal_gas
 from eosctl.errors import InputError
+from eosctl.files import base_name
 from eosctl.library.model import Model
 from eosctl.library.schema import Table
 
@@ -49,7 +50,7 @@ def record(method: str, parent: Model, sets: Sequence[DataSet], **settings: obje
         numbers = np.concatenate([*data.points.given.values(), data.points.values])
         checksum = hashlib.sha256(" ".join(f"{value:.12g}" for value in numbers).encode()).hexdigest()[:16]
         T = data.points.given["T"]
-        file = data.path.replace("\\", "/").rpartition("/")[2]
+        file = base_name(data.path)
         rows.append(
             {
                 "file": file,

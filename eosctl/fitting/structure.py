@@ -10,7 +10,7 @@ from eosctl.analysis.audit import FAIL, Audit
 from eosctl.engine.refusal import show_si
 from eosctl.errors import EosctlError, StateError
 from eosctl.fitting.coefficients import Advance, Fit, fit_coefficients
-from eosctl.fitting.constraints import Critical, stated_critical
+from eosctl.fitting.constraints import Critical
 from eosctl.fitting.genetic import Fitness, evolve, random_population
 from eosctl.fitting.objective import Objective, Weighted
 from eosctl.fitting.parameters import free_parameters
@@ -40,7 +40,7 @@ def fit_structure(
 
     Of `outline`, only the constants, the stated critical point, the range and the ideal gas are used.
     """
-    T_c, _, rho_c = stated_critical(outline)
+    T_c, _, rho_c = outline.stated_critical()
     base = {
         key: outline.spec[key]
         for key in ("citation", "constants", "range", "stated", "ideal", "melting")

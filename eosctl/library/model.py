@@ -71,6 +71,12 @@ class Model:
     def as_printed(self) -> Model:
         return self.replaced(changed(self.spec, {c["key"]: c["printed"] for c in self.spec.get("corrections", ())}))
 
+    def stated_critical(self) -> tuple[float, float | None, float]:
+        """The source's critical T, p and rho. Where it states no T or rho, the reducing one stands in."""
+        stated, constants = self.spec.get("stated", {}), self.spec["constants"]
+        rho = stated.get("rho_critical", constants["rho_r"]) * MOL_DM3
+        return float(stated.get("T_critical", constants["T_r"])), stated.get("p_critical", 0) * MPA or None, rho
+
     def alone(self) -> Table:
         """A fluid file that holds only this model."""
         return {"format": FORMAT, **self.document, "models": {self.name: self.spec}}

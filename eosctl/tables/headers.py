@@ -23,6 +23,11 @@ class Header(NamedTuple):
         return self.quantity.name if self.quantity and not self.uncertainty else ""
 
 
+def numeric_columns(headers: list[Header]) -> list[int]:
+    """Those whose headers name a quantity that is a number."""
+    return [k for k, header in enumerate(headers) if header.quantity and header.quantity.kind != "text"]
+
+
 def unit_text(rest: str) -> str:
     """What follows a name, without its separators and outer brackets."""
     rest = re.sub(r"^[\s/,_:]*(?:in\s+)?", "", rest).strip()

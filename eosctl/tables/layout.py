@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.tables.arguments import split_list
-from eosctl.tables.headers import Header, parse_header, unit_text
+from eosctl.tables.headers import Header, numeric_columns, parse_header, unit_text
 from eosctl.tables.numbers import MISSING, is_number
 
 MAX_COLUMNS = 2000
@@ -104,7 +104,7 @@ def _candidate(lines: list[str], at: int, delimiter: str) -> tuple[tuple[int, ..
             units = aligned(lines[below[0]], delimiter, token_spans(lines[at], delimiter)) or []
         if units and (joined := _with_units(names, units)):
             headers, start, repeats, below = joined, below[0] + 1, [names, units], below[1:]
-    known = [k for k, header in enumerate(headers) if header.quantity and header.quantity.kind != "text"]
+    known = numeric_columns(headers)
     rows = [(k, split(lines[k], delimiter)) for k in below]
     numeric = [sum(k < len(row) and is_number(row[k]) for k in known) for _, row in rows]
     counted = [(count, row) for count, (k, row) in zip(numeric, rows, strict=True) if count or not is_comment(lines[k])]
@@ -157,7 +157,7 @@ def find_layout(lines: list[str], delimiter: str | None, columns: str | None) ->
 
 def _given_layout(lines: list[str], filled: list[int], delimiters: tuple[str, ...], headers: list[Header]) -> Layout:
     """The rows start at the first line that has numbers under the named quantities. Any header above is replaced."""
-    known = [k for k, header in enumerate(headers) if header.quantity and header.quantity.kind != "text"]
+    known = numeric_columns(headers)
     if not known:
         raise InputError("--columns names no quantity")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.errors import InputError
-from eosctl.tables.headers import parse_header
+from eosctl.tables.headers import numeric_columns, parse_header
 from eosctl.tables.layout import GAP, SEARCH_LINES, WIDE_GAP, Layout, aligned, find_layout, is_blank, is_comment, split
 from eosctl.tables.numbers import decimal_mark, is_number, parse_column
 from eosctl.tables.source import MAX_LINE, Source
@@ -51,7 +51,7 @@ class Table:
 
     def __init__(self, name: str, layout: Layout, decimal: str | None) -> None:
         self.name, self.layout, self.headers, self._decimal = name, layout, layout.headers, decimal
-        self._known = [k for k, header in enumerate(self.headers) if header.quantity and header.quantity.kind != "text"]
+        self._known = numeric_columns(self.headers)
         self._marks: dict[int, str] = {}
 
     def where(self, line: int, column: int) -> str:

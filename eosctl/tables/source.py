@@ -28,7 +28,7 @@ class Source:
     def __init__(self, path: str, encoding: str | None, sheet: str | None, note: Callable[[str], None]) -> None:
         self.path, self.name = path, "standard input" if path == "-" else path
         self._encoding, self._sheet, self._note = encoding, sheet, note
-        self.position, self.is_workbook = 0, False
+        self.position = 0
         self.size = os.path.getsize(path) if path != "-" and os.path.isfile(path) else None
 
     def _bytes(self) -> Iterator[bytes]:
@@ -64,7 +64,6 @@ class Source:
             chunks = self._unzipped(chain([first], chunks))
             first = next(chunks, b"")
         if first.startswith(b"PK\x03\x04"):
-            self.is_workbook = True
             yield from self._workbook(chain([first], chunks))
         elif first.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError(f"{self.name} is an old or encrypted Excel file; save it as .xlsx or CSV")

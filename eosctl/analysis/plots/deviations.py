@@ -53,6 +53,5 @@ def draw_deviations(
             axes.axhline(0, color="k", linewidth=0.7)
             axes.margins(x=0.03)
             if against == "p" and np.fmax.reduce(p) > 30 * np.fmin.reduce(p) > 0:
-                axes.set_xscale("log")
                 log_axis(axes, "x")
         page.finish("measured − calculated", dashes=False)

@@ -14,6 +14,7 @@ from eosctl.analysis.plots import isolines
 from eosctl.analysis.plots.canvas import COLORS, Canvas, log_axis, symbol
 from eosctl.analysis.points import homogeneous_state
 from eosctl.arrays import Array
+from eosctl.engine.critical import isotherm_shape
 from eosctl.engine.curves import CHARACTERISTIC, curve
 from eosctl.engine.virial import virials
 from eosctl.errors import InputError
@@ -126,8 +127,8 @@ def critical_isotherm(c: Canvas, levels: Levels) -> str:
     for model in c.models:
         (T, _, own), equation = model.fluid.critical, model.equation
         rho = rho_c * np.linspace(0.5, 1.5, 500)
-        A01, A02, A03 = equation.residual(equation.T_r / T + 0 * rho, rho / equation.rho_r, ((0, 1), (0, 2), (0, 3)))
-        curves = rho * equation.R * T * (1 + A01), 1 + 2 * A01 + A02, (2 * A01 + 4 * A02 + A03) * own / rho
+        Z, stiffness, curvature = isotherm_shape(equation, T, rho)
+        curves = rho * equation.R * T * Z, stiffness, curvature * own / rho
         for axes, values in zip(stack, curves, strict=True):
             c.line(axes, model, rho, values, "critical isotherm", color=COLORS[0])
     _draw_dome(c, stack[0], "rho", "p")

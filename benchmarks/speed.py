@@ -35,7 +35,7 @@ OUTPUTS = {
     "cp": "Cpmolar",
     "w": "A",
 }
-KEYS = OUTPUTS | {"q": "Q"}
+KEYS = OUTPUTS | {"q": "Q", "u": "Umolar"}
 PAIRS = (("T", "rho"), ("T", "p"), ("T", "q"), ("p", "q"), ("p", "h"), ("p", "s"), ("h", "s"))
 EOSCTL = [sys.executable, "-m", "eosctl"]
 PEER_SCRIPT = """

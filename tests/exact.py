@@ -89,7 +89,20 @@ def ideal(spec):
     )
 
 
-def saturation(spec, T, liquid, vapor):
+def properties(spec, T, rho):
+    """Of one phase, in molar SI."""
+    constants, alpha_r, alpha_0 = _exact(spec["constants"]), residual(spec), ideal(spec)
+
+    def energy(T, rho):
+        tau, delta = constants["T_r"] / T, rho / (1000 * constants["rho_r"])
+        return constants["R"] * T * (alpha_0(tau) + mp.log(delta) + alpha_r(tau, delta))
+
+    a, s, p = energy(T, rho), -mp.diff(lambda x: energy(x, rho), T), rho**2 * mp.diff(lambda x: energy(T, x), rho)
+    u = a + T * s
+    return {"T": T, "p": p, "rho": rho, "v": 1 / rho, "h": u + p / rho, "s": s, "u": u, "g": a + p / rho, "a": a}
+
+
+def saturation(spec, T, liquid, vapor, number=float):
     """The Maxwell solution nearest to two guesses, in mol/m3."""
     alpha, tau, rho_r = (
         residual(spec),
@@ -107,4 +120,4 @@ def saturation(spec, T, liquid, vapor):
         (mp.log(liquid / rho_r), mp.log(vapor / rho_r)),
         tol=1e-70,
     )
-    return [float(mp.exp(x) * rho_r) for x in found]
+    return [number(mp.exp(x) * rho_r) for x in found]

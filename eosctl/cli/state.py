@@ -9,11 +9,17 @@ class WithProperties(click.Command):
     """Help that ends with the table of quantities."""
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        from eosctl.tables.quantities import STATE
+        from eosctl.tables.quantities import IDEAL_GAS, MOLAR_MASS, QUANTITIES, STATE
 
         with formatter.section("Properties"):
-            formatter.write_dl([(name, quantity.description) for name, quantity in STATE.items()])
-            formatter.write_dl([("x_NAME, y_NAME", "a component's fraction in a blend's liquid and vapour")])
+            quantities = *STATE.values(), MOLAR_MASS, *(QUANTITIES[name] for name in IDEAL_GAS)
+            formatter.write_dl(
+                [
+                    *((quantity.name, quantity.description) for quantity in quantities),
+                    ("dh/dp|T", "a partial derivative, of any of T, p, rho, v, h, s, u, g and a"),
+                    ("x_NAME, y_NAME", "a component's fraction in a blend's liquid and vapour"),
+                ]
+            )
         super().format_epilog(ctx, formatter)
 
 
@@ -25,6 +31,7 @@ class WithProperties(click.Command):
         "state R245fa T=25C p=10bar --units mass",
         "state R134a p=1MPa h=420kJ/kg --props T,s,q",
         "state R134a T_sat=0C superheat=5K --units hvac",
+        "state CO2 T=310 p=8 --props 'drho/dp|h,drho/dh|p'",
         "state R454B p=10bar superheat=5K --units hvac",
         "state R32/R1234yf=68.9/31.1mass T=25C p=5bar",
         "state R1243zf T=250:350:10 p=1 p=5 --format csv",

@@ -69,6 +69,12 @@ class Boundary(Protocol):
     def isentrope(self, h: Array, s: Array, extrapolate: bool) -> Found:
         """The two-phase states at h and s."""
 
+    def gradients_inside(self, at: States) -> Array:
+        """Of p and of s in two-phase states: each against ln T and against ln rho."""
+
+    def slopes_along(self, at: States) -> Array:
+        """Of ln rho, p and s against ln T, for states that are saturated and stay so."""
+
 
 class _NoCrossing(NamedTuple):
     size: int
@@ -98,3 +104,9 @@ class NoBoundary(NamedTuple):
 
     def isentrope(self, h: Array, s: Array, extrapolate: bool) -> Found:
         return _NoCrossing(0).inside("s", s)
+
+    def gradients_inside(self, at: States) -> Array:
+        return np.full((2, 2, at.T.size), np.nan)
+
+    def slopes_along(self, at: States) -> Array:
+        return np.full((3, at.T.size), np.nan)

@@ -23,9 +23,7 @@ class Lazy:
     def __get__(self, instance: Result | None, owner: type) -> Any:
         if instance is None:
             return self
-        values = instance._flat(self.name).reshape(instance.shape)
-        values.flags.writeable = False
-        return values if instance.shape else values.item()
+        return instance._shaped(instance._flat(self.name))
 
 
 class Result:
@@ -35,6 +33,13 @@ class Result:
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def _shaped(self, values: Array) -> Any:
+        if not self.shape:
+            return values.item()
+        values = values.reshape(self.shape)
+        values.flags.writeable = False
+        return values
 
     def _flat(self, name: str) -> Array:
         if name not in self._known:

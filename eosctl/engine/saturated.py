@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.engine import derivatives
 from eosctl.engine.result import Lazy, Result
 from eosctl.engine.state import State, unless_glide
+from eosctl.errors import InputError
 
 
 class Saturation(Result):
@@ -29,6 +31,21 @@ class Saturation(Result):
             return getattr(self.liquid if name.endswith("_liq") else self.vapor, name[:-4])
         raise AttributeError(f"a Saturation has no attribute {name!r}")
 
+    def derivative(self, of: str, by: str, constant: str | None = None) -> Any:
+        """Along the curve, as `derivative("h_liq", "p")`; with a `constant`, that phase's partial derivative."""
+        name, _, side = str(of).partition("_")
+        derivatives.check_variables((name, by, constant) if constant else (name, by))
+        if not side and not constant and {name, by} == {"T", "p"}:
+            slope = self._flat("dpdT")
+            return self._shaped(slope if name == "p" else 1 / slope)
+        if side not in ("liq", "vap"):
+            raise InputError(f"name the phase: {name}_liq or {name}_vap")
+        phase = self.liquid if side == "liq" else self.vapor
+        if constant:
+            return phase.derivative(name, by, constant)
+        with np.errstate(all="ignore"):
+            return self._shaped(derivatives.along_boundary(phase._surface, phase._at, name, by))
+
     T = Lazy(lambda self: unless_glide(self.liquid._at.T, self.vapor._at.T))
     p = Lazy(lambda self: unless_glide(self.liquid._at.p, self.vapor._at.p))
     T_bubble = Lazy(lambda self: self.liquid._at.T)
@@ -39,6 +56,9 @@ class Saturation(Result):
     p_sat = Lazy(lambda self: self._flat("p"))
     T_melt = Lazy(lambda self: self.liquid._flat("T_melt"))
     p_melt = Lazy(lambda self: self.liquid._flat("p_melt"))
+    M = Lazy(lambda self: self.liquid._flat("M"))
+    h0 = Lazy(lambda self: self.liquid._flat("h0") + 0 * self._flat("T"))
+    s0 = Lazy(lambda self: self.liquid._flat("s0") + 0 * self._flat("T") * self._flat("p"))
     surface_tension = Lazy(lambda self: self.liquid._flat("surface_tension"))
     glide = Lazy(lambda self: self.liquid._flat("glide"))
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from eosctl.arrays import Array, Codes, Mask
-from eosctl.engine import status
-from eosctl.engine.properties import States, reduced
+from eosctl.engine import derivatives, status
+from eosctl.engine.properties import States, ideal_gas, reduced
 from eosctl.engine.result import Lazy, Result
 from eosctl.engine.surface import FLAT, ROUNDING, Surface
 from eosctl.engine.transport import values as transport
@@ -58,15 +59,41 @@ class State(Result):
         """`x_R32` and `y_R32`: the mole fractions in a blend's liquid and vapour."""
         if name.startswith(("x_", "y_")):
             try:
-                values = self._fractions(name, False).reshape(self.shape)
+                return self._shaped(self._fractions(name, False))
             except InputError as error:
                 raise AttributeError(str(error)) from None
-            return values if self.shape else values.item()
         raise AttributeError(f"a State has no attribute {name!r}")
 
     def _fractions(self, name: str, by_mass: bool) -> Array:
         with np.errstate(all="ignore"):
             return self._surface.fractions(self._at, name[2:], name[0] == "y", by_mass)
+
+    def derivative(self, of: str, by: str, constant: str) -> Any:
+        """A first partial derivative among T, p, rho, v, h, s, u, g and a: `derivative("h", "p", "T")` is (dh/dp)_T.
+
+        In two phases it is that of the whole in equilibrium. It is NaN where it does not exist.
+        """
+        derivatives.check_variables((of, by, constant))
+        with np.errstate(all="ignore"):
+            return self._shaped(derivatives.partial(self._gradients, of, by, constant))
+
+    @cached_property
+    def _gradients(self) -> dict[str, Array]:
+        return derivatives.gradients(self._surface, self._at._replace(cv=self._flat("cv")))
+
+    @Lazy
+    def M(self) -> Array:
+        return self._surface.equation.M + 0 * self._at.T
+
+    @Lazy
+    def h0(self) -> Array:
+        """Of the ideal gas at the state's temperature."""
+        return ideal_gas(self._surface.equation, self._at.T, self._at.p).h
+
+    @Lazy
+    def s0(self) -> Array:
+        """Of the ideal gas at the state's temperature and pressure."""
+        return ideal_gas(self._surface.equation, self._at.T, np.where(self._at.p > 0, self._at.p, np.nan)).s
 
     @Lazy
     def q_molar(self) -> Array:

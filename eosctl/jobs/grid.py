@@ -15,9 +15,9 @@ from eosctl.engine.surface import ROUNDING
 from eosctl.errors import InputError
 from eosctl.jobs import transport
 from eosctl.jobs.messages import note, say
+from eosctl.jobs.props import Props
 from eosctl.jobs.results import (
     SHOWN_FAILURES,
-    Props,
     explanation,
     result_columns,
     shower,

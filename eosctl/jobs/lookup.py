@@ -10,6 +10,7 @@ from eosctl.errors import InputError
 from eosctl.jobs import results
 from eosctl.jobs.grid import Grid
 from eosctl.jobs.models import open_model
+from eosctl.jobs.props import STATE_PROPS, saturation_defaults, saturation_props, state_props
 from eosctl.tables.write.output import Output
 
 
@@ -30,12 +31,12 @@ def show_states(
     model = open_model(fluid, as_printed, reference, estimate_pairs)
     grid, options = Grid(model, inputs, ALL_INPUTS, units), Options(extrapolate, phase, solution)
     if props is None:
-        names = results.STATE_PROPS.replace("rho", "rho,v" if "v" in grid.given else "rho").split(",")
+        names = STATE_PROPS.replace("rho", "rho,v" if "v" in grid.given else "rho").split(",")
         names += [name for name in grid.given if name not in names]
         if out.format == "table" and any(values.size > 1 for values in grid.si.values()):
             names.sort(key=lambda name: name not in grid.given)  # a wide table repeats its first columns
         props = ",".join(names)
-    chosen = results.state_props(props, units, "q" in grid.given)
+    chosen = state_props(props, units, "q" in grid.given)
     results.note_temperature_inputs(grid.given)
     return grid.show(interface.solve(model.fluid, grid.si, options), chosen, uncertainty, out, {}, options)
 
@@ -56,6 +57,6 @@ def show_saturation(
     grid = Grid(model, inputs, ("T", "p"), units)
     if len(grid.given) != 1:
         raise InputError("sat needs either T or p, such as T=300 or p=1bar")
-    chosen = results.saturation_props(results.saturation_defaults(model, grid.given) if props is None else props, units)
+    chosen = saturation_props(saturation_defaults(model, grid.given) if props is None else props, units)
     result = model.fluid.saturation(**grid.si, extrapolate=extrapolate)
     return grid.show(result, chosen, uncertainty, out, {"q": 0.0}, Options(extrapolate))

@@ -1,8 +1,7 @@
-"""What the commands that compute states share: the choice of properties, their columns, and why a point failed."""
+"""What the commands that compute states share: the columns of their results, and why a point failed."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import Any
@@ -19,54 +18,16 @@ from eosctl.engine.transport.values import models_for
 from eosctl.errors import FluidError
 from eosctl.jobs import transport
 from eosctl.jobs.messages import note, say
+from eosctl.jobs.props import Props, is_of_saturation
 from eosctl.library.catalog import find, is_path
 from eosctl.library.model import Model
-from eosctl.tables.arguments import parse_props, split_list
-from eosctl.tables.quantities import QUANTITIES, SATURATION, SIDES, STATE, Quantity
+from eosctl.tables.derivatives import derivative_named
+from eosctl.tables.quantities import QUANTITIES, Quantity
 from eosctl.tables.units import Unit
 from eosctl.tables.write.columns import Column, Report
 from eosctl.tables.write.output import Output
 
-Props = list[tuple[Quantity, Unit]]
 SHOWN_FAILURES = 5
-STATE_PROPS = "T,p,rho,h,s,u,cv,cp,w,Z,q,phase"
-_FRACTION = r"([xy]_[^\[]+?)\s*(?:\[(kg/kg|mol/mol)\])?"
-
-
-def state_props(text: str, system: str, saturated: bool) -> Props:
-    """`saturated` says that q is an input."""
-    props: Props = []
-    for item in list(filter(None, split_list(text))) or [""]:
-        if match := re.fullmatch(_FRACTION, item):
-            phase = "liquid" if item[0] == "x" else "vapour"
-            quantity = Quantity(match[1], "number", f"{match[1][2:]} in the {phase}")
-            props.append((quantity, quantity.unit(system)._replace(label=match[2] or "")))
-        else:
-            props += parse_props(item, [*STATE, *SATURATION], system, note, saturated)
-    if not saturated and (
-        names := [quantity.name for quantity, _ in props if quantity.name in (*SATURATION, "surface_tension")]
-    ):
-        note(f"{', '.join(names)}: only saturated and two-phase states have a value; see `eosctl sat` and --sat")
-    return props
-
-
-def saturation_defaults(model: Model | None, inputs: Collection[str]) -> str:
-    if not (model and model.is_blend):
-        return "T,p,rho,h,h_fg,s"
-    ends = {"T": "T,p_bubble,p_dew", "p": "p,T_bubble,T_dew,glide"}
-    return ends.get(",".join(inputs), "T_bubble,T_dew,p_bubble,p_dew") + ",rho,h,h_fg,s"
-
-
-def saturation_props(text: str, system: str) -> Props:
-    """A bare name stands for both phases."""
-    allowed = [
-        name for name in (*STATE, *SATURATION) if name not in ("q", "q_molar", "phase", "superheat", "subcooling")
-    ]
-    chosen = []
-    for quantity, unit in parse_props(text, allowed, system, note, saturated=True):
-        both = [SATURATION.get(f"{quantity.name}_{side}", quantity) for side in SIDES]
-        chosen += [(each, unit) for each in dict.fromkeys(both)]
-    return chosen
 
 
 def note_temperature_inputs(inputs: Collection[str]) -> None:
@@ -94,9 +55,9 @@ def _melting_remark(model: Model) -> str:
     return f"the melting line of {model.label} is an estimate; see `eosctl info`" if melting.estimated else ""
 
 
-def _blend_remark(model: Model, result: State | Saturation, name: str) -> str:
+def _blend_remark(model: Model, result: State | Saturation, quantity: Quantity) -> str:
     """Why a column that a pure fluid has is empty for a blend."""
-    blend, is_state = model.substance.name, isinstance(result, State)
+    blend, name, is_state = model.substance.name, quantity.name, isinstance(result, State)
     if model.surface.untraced and name.endswith(("_sat", "_bubble", "_dew", "glide", "superheat", "subcooling")):
         return f"{name} is empty: {model.surface.untraced}"
     if name in ("T_sat", "p_sat") or (name in ("T", "p") and not is_state):
@@ -104,9 +65,11 @@ def _blend_remark(model: Model, result: State | Saturation, name: str) -> str:
         return (
             f"{blend} has a glide, so {name} is empty; use T_bubble, T_dew, p_bubble and p_dew" if empty.any() else ""
         )
-    if name in ("dpdT", "c_sat_liq", "c_sat_vap"):
+    if name in ("h0", "s0") and not is_state and np.isnan(getattr(result, name)).any():
+        return f"{name} is empty where the glide of {blend} leaves T or p open; see `eosctl state` with q=0 or q=1"
+    if name in ("dpdT", "dT/dp", "c_sat_liq", "c_sat_vap"):
         return f"{name} is defined for pure fluids only, and is empty for {blend}"
-    if name in SATURATION and is_state:
+    if is_of_saturation(quantity) and is_state:
         return f"{name} is empty for a state of {blend}, whose phases differ in composition; see `eosctl sat`"
     return ""
 
@@ -121,29 +84,39 @@ def _fractions(model: Model, state: State | Saturation, quantity: Quantity, unit
     )
 
 
+def _values(result: State | Saturation, name: str) -> Array:
+    derivative = derivative_named(name)
+    values: Array = (
+        result.derivative(derivative.subject, derivative.by, derivative.constant)
+        if derivative
+        else getattr(result, name)
+    )
+    return values
+
+
 def result_columns(model: Model, result: State | Saturation, props: Props) -> list[Column]:
     columns, phases = [], None
     for quantity, unit in props:
         if quantity.name in ("T_melt", "p_melt") and (remark := _melting_remark(model)):
             note(remark)
-        if model.is_blend and (remark := _blend_remark(model, result, quantity.name)):
+        if model.is_blend and (remark := _blend_remark(model, result, quantity)):
             note(remark)
         if problem := transport.lacking(model, [quantity.name]):
             note(f"{problem}, so {quantity.name} is empty for it")
             columns.append(quantity_column(quantity, unit, np.full(interface.codes(result).size, np.nan), model))
             continue
         transport.require(model, [quantity.name])
-        if quantity.name not in QUANTITIES:
+        if quantity.name.startswith(("x_", "y_")):
             columns.append(_fractions(model, result, quantity, unit))
         elif quantity.name == "status":
             columns.append(Column("status", words(status.WORDS, interface.codes(result)), "", "status"))
         elif quantity.name == "phase" and isinstance(result, State):
             columns.append(Column("phase", words(PHASES, interface.phase_codes(result)), "", "phase"))
-        elif quantity.name in SATURATION and isinstance(result, State):
+        elif is_of_saturation(quantity) and isinstance(result, State):
             phases = phases or interface.coexisting(result)
-            columns.append(quantity_column(quantity, unit, getattr(phases, quantity.name), model))
+            columns.append(quantity_column(quantity, unit, _values(phases, quantity.name), model))
         else:
-            columns.append(quantity_column(quantity, unit, getattr(result, quantity.name), model))
+            columns.append(quantity_column(quantity, unit, _values(result, quantity.name), model))
     return columns
 
 
@@ -164,9 +137,15 @@ def uncertainty_columns(
     ]
 
 
+def _depends_on_zero(name: str) -> bool:
+    if derivative := derivative_named(name):
+        return bool({"g", "a"} & set(derivative.variables))
+    return name.split("_")[0] in ("h", "s", "u", "g", "a", "h0", "s0") and name != "h_fg"
+
+
 def source_report(model: Model, columns: Sequence[Column], **settings: Any) -> Report:
     footnotes = [model.source.citation]
-    if any(column.name.split("_")[0] in ("h", "s", "u", "g", "a") and column.name != "h_fg" for column in columns):
+    if any(_depends_on_zero(column.name) for column in columns):
         footnotes.insert(0, f"Zero of h and s: {model.fluid.reference}")
     return Report(model.substance.name, model.name, model.label, footnotes, **settings)
 

@@ -34,6 +34,7 @@ _KINDS: dict[str, tuple[Dimension, str]] = {
     "conductivity": (CONDUCTIVITY, "mW/(m K),mW/(m K),W/(m K),mW/(m K),Btu/(h ft °F)"),
     "diffusivity": (DIFFUSIVITY, "mm2/s,mm2/s,m2/s,mm2/s,ft2/h"),
     "tension": (TENSION, "mN/m,mN/m,N/m,mN/m,lbf/ft"),
+    "molar mass": ((1, 0, 0, 0, -1), "g/mol,kg/kmol,kg/mol,kg/kmol,lb/lbmol"),
     "time": ((0, 0, 1, 0, 0), "us,us,s,us,us"),
     "length": ((0, 1, 0, 0, 0), "mm,mm,m,mm,in"),
     "frequency": ((0, 0, -1, 0, 0), "MHz,MHz,Hz,MHz,MHz"),
@@ -42,15 +43,19 @@ _KINDS: dict[str, tuple[Dimension, str]] = {
 
 class Quantity(NamedTuple):
     name: str
-    kind: str  # a key of _KINDS, or "text"
+    kind: str  # a key of _KINDS, "text" or "derivative"
     description: str
     aliases: str = ""
+
+    @property
+    def dimension(self) -> Dimension:
+        return _KINDS.get(self.kind, _KINDS["number"])[0]
 
     def unit(self, system: str) -> Unit:
         return self.parse_unit(_KINDS.get(self.kind, _KINDS["number"])[1].split(",")[SYSTEMS.index(system)])
 
     def parse_unit(self, label: str) -> Unit:
-        unit = parse_unit(label, _KINDS.get(self.kind, _KINDS["number"])[0])
+        unit = parse_unit(label, self.dimension)
         if self.name in ("q", "q_molar") and re.search("(?i)mol|g|lb", label):
             return unit._replace(pure_only=("mol" in label.lower()) != (self.name == "q_molar"))
         return unit.difference() if self.kind == "difference" else unit
@@ -158,6 +163,9 @@ READINGS = _group(
     ("frequency", "frequency", "frequency"),
 )
 QUANTITIES = STATE | SATURATION | VIRIAL | FIXED | READINGS
+# For --props alone: in a file, a column M is more often a mass or a Mach number.
+MOLAR_MASS = Quantity("M", "molar mass", "molar mass")
+IDEAL_GAS = ("h0", "s0")
 # Symbols that mean something else when their unit says so.
 BY_UNIT = {"u": "w", "c": "w", "a": "w", "d": "rho", "e": "u", "r": "rho"}
 

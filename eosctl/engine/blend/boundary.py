@@ -10,7 +10,7 @@ from eosctl.arrays import Array, Index
 from eosctl.engine.blend.crossing import Glides
 from eosctl.engine.blend.envelope import Envelope
 from eosctl.engine.blend.equilibrium import Equilibrium
-from eosctl.engine.properties import Found
+from eosctl.engine.properties import Found, States
 from eosctl.numerics.roots import solve
 
 _SETTLED = 3e-14  # a misfit of h, in RT, that is rounding
@@ -32,6 +32,23 @@ class BlendBoundary:
 
     def isobar(self, p: Array, extrapolate: bool) -> Glides:
         return Glides(self.envelope, self.equilibrium, "p", p)
+
+    def splits(self, at: States) -> Array:
+        """Of saturated and two-phase states."""
+        crossing = self.isotherm(at.T)
+        dense, thin = crossing.ends("rho")[0]
+        nearer = np.where(np.abs(np.log(at.rho / dense)) < np.abs(np.log(at.rho / thin)), dense, thin)
+        return crossing.splits(np.arange(at.T.size), "rho", np.where(at.q % 1 == 0, nearer, at.rho))
+
+    def gradients_inside(self, at: States) -> Array:
+        splits, along = self.splits(at), self.equilibrium.along
+        ln_p, s = ([along(splits, "rho", name, "T")[1], along(splits, "T", name, "rho")[1]] for name in "ps")
+        return np.array([at.p * ln_p, self.equilibrium.equation.R * np.array(s)])
+
+    def slopes_along(self, at: States) -> Array:
+        splits = self.splits(at)
+        ln_rho, ln_p, s = (self.equilibrium.along(splits, "q_molar", name, "T")[1] for name in ("rho", "p", "s"))
+        return np.array([ln_rho, at.p * ln_p, self.equilibrium.equation.R * s])
 
     def _excess(self, h: Array, s: Array, exact: bool, p: Array, i: Index) -> tuple[Array, Array, float]:
         """Of h on the isobars at s, and Newton's next pressure. Unless `exact`, by the chord between their ends."""

@@ -231,12 +231,12 @@ class Equilibrium:
         splits[:, at != goal.value] = np.nan
         return splits
 
-    def along(self, splits: Array, line: str, name: str) -> tuple[Array, Array]:
-        """A measure, and its slope against ln rho on an isotherm or an isobar."""
+    def along(self, splits: Array, line: str, name: str, by: str = "rho") -> tuple[Array, Array]:
+        """A measure, and its slope against the measure `by` while the measure `line` is held."""
         result = np.empty((2, splits.shape[1]))
         for start in range(0, splits.shape[1], _BLOCK):
             here = _Linearised(self, part := splits[:, start : start + _BLOCK])
-            J, F = here.system(Measure(line, part[0]), Measure("rho", part[0]))
+            J, F = here.system(Measure(line, part[0]), Measure(by, part[0]))
             F[:-1], F[-1] = 0.0, 1.0
             value, gradient = here.measure(name)
             result[:, start : start + _BLOCK] = value, (gradient * _solved(J, F)).sum(axis=0)

@@ -119,10 +119,7 @@ class BlendSurface(Surface):
         """The splits of the saturated and two-phase states, and NaN for the others."""
         splits = np.full((2 * self.z.size + 2, at.T.size), np.nan)
         if isinstance(self._traced, BlendBoundary) and (i := (at.q >= 0).nonzero()[0]).size:
-            crossing = self._traced.isotherm(at.T[i])
-            dense, thin = crossing.ends("rho")[0]
-            nearer = np.where(np.abs(np.log(at.rho[i] / dense)) < np.abs(np.log(at.rho[i] / thin)), dense, thin)
-            splits[:, i] = crossing.splits(np.arange(i.size), "rho", np.where(at.q[i] % 1 == 0, nearer, at.rho[i]))
+            splits[:, i] = self._traced.splits(at.take(i))
         return splits
 
     def fractions(self, at: States, component: str, vapor: bool, by_mass: bool) -> Array:

@@ -112,6 +112,24 @@ class Dome:
     def isobar(self, p: Array, extrapolate: bool) -> TieLines:
         return TieLines(self._curve, self._equation, self._curve.temperature(p, extrapolate), "p")
 
+    def slopes_along(self, at: States) -> Array:
+        """By Clapeyron's equation. At the critical point the isochore has the curve's slope, and only p has one."""
+        rho_liq, rho_vap, s_liq, s_vap = self._curve.at(at.T, ("rho_liq", "rho_vap", "s_liq", "s_vap"))
+        R, summit = self._equation.R, rho_liq == rho_vap
+        p_by_T, p_by_rho = at.slopes("p", R)
+        dp = np.where(summit, p_by_T, at.T * (s_vap - s_liq) / (1 / rho_vap - 1 / rho_liq))
+        ln_rho = np.where(summit, np.nan, (dp - p_by_T) / p_by_rho)
+        return np.array([ln_rho, dp, at.cv - R * at.thermal * ln_rho])
+
+    def gradients_inside(self, at: States) -> Array:
+        """At a fixed density, each phase takes up heat both to get warmer and to follow the curve."""
+        cv, tie_lines = 0 * at.T, self.isotherm(at.T)
+        for edge, share in ((0, 1 - at.q), (1, at.q)):
+            phase = homogeneous(self._equation, at.T, tie_lines.ends("rho")[0][edge])
+            ln_rho, dp, _ = self.slopes_along(phase)
+            cv += share * (phase.cv + self._equation.R * phase.stiffness * ln_rho**2)
+        return np.array([[dp, 0 * dp], [cv, -dp / (at.T * at.rho)]])
+
     def isentrope(self, h: Array, s: Array, extrapolate: bool) -> Found:
         """The temperature whose tie line, straight in the h-s plane, passes through the point."""
         curve, R, T_c = self._curve, self._equation.R, self.critical.T

@@ -19,17 +19,8 @@ from eosctl.jobs import transport
 from eosctl.jobs.batch.row_fluids import FluidRows, RowFluids, other_fluids
 from eosctl.jobs.batch.row_states import Readings, RowStates, constants_of
 from eosctl.jobs.messages import note
-from eosctl.jobs.results import (
-    STATE_PROPS,
-    Props,
-    note_temperature_inputs,
-    result_columns,
-    saturation_defaults,
-    saturation_props,
-    state_props,
-    uncertainty_column,
-    words,
-)
+from eosctl.jobs.props import STATE_PROPS, Props, saturation_defaults, saturation_props, state_props
+from eosctl.jobs.results import note_temperature_inputs, result_columns, uncertainty_column, words
 from eosctl.library.model import Model
 from eosctl.tables.read.reader import Rows, Table
 from eosctl.tables.read.records import Chunk

@@ -54,6 +54,13 @@ def crowded_states(model, count, seed):
     return fluid.state(T=T[keep], rho=rho[keep])
 
 
+def _along_quality(fluid, truth, name, change):
+    """How far ln T and ln rho move along a line of constant quality, for a change in one property."""
+    colder = fluid.state(T=truth.T * (1 - 1e-7), q=truth.q, extrapolate=True)
+    share = (1e-12 * truth.rho if name == "rho" else change) / np.abs(getattr(colder, name) - getattr(truth, name))
+    return np.nan_to_num([1e-7 * share, np.abs(colder.rho / truth.rho - 1) * share]).clip(max=1e-5)
+
+
 def allowed_error(fluid, truth, pair):
     """In ln T and in ln v."""
     at, R = truth._at, fluid.R
@@ -65,6 +72,8 @@ def allowed_error(fluid, truth, pair):
             (a, b), (c, d) = (np.abs(at.slopes(name, R)) for name in pair)
             (e, f), (g, h) = (at.slopes(name, R) for name in pair)
             by_T, by_rho = np.nan_to_num([dx * d + dy * b, dx * c + dy * a] / np.abs(e * h - f * g))
+        elif pair[0] not in ("T", "p"):
+            by_T, by_rho = _along_quality(fluid, truth, pair[0], dx)
         # In the dome a change in q moves v by v'' - v', and near the critical point the dome's edge moves fast with T.
         edge = fluid.saturation(T=truth.T)
         gap = np.nan_to_num(truth.rho / edge.rho_vap + 0.01 / (edge.rho_liq / edge.rho_vap - 1) ** 3)
@@ -78,10 +87,10 @@ def ill_conditioned(fluid, truth, found):
     return same & (np.abs(found.T / truth.T - 1) < 1e-5)
 
 
-def round_trip(model, count, seed=0, show=False):
+def round_trip(model, count, seed=0, show=False, pairs=PAIRS):
     """How many states had each outcome, by pair."""
     fluid, truth, tally = model.fluid, crowded_states(model, count, seed), Counter()
-    for pair in PAIRS:
+    for pair in pairs:
         inputs = {name: getattr(truth, name) for name in pair}
         T_error, v_error = allowed_error(fluid, truth, pair)
 
@@ -96,7 +105,7 @@ def round_trip(model, count, seed=0, show=False):
         if pair == ("h", "s"):
             outcome[(outcome == 5) & ill_conditioned(fluid, truth, found)] = 3
         several = (found.status == "ambiguous").nonzero()[0]
-        for solution in (1, 2, 3, 4):
+        for solution in range(1, 7):
             other = fluid.state(**{name: value[several] for name, value in inputs.items()}, solution=solution)
             outcome[several[matches(other, several)]] = 1
             several = several[outcome[several] != 1]
@@ -116,8 +125,8 @@ def round_trip(model, count, seed=0, show=False):
     return tally
 
 
-def _one(label, count, seed):
-    return round_trip(find(label), count, seed, show=True)
+def _one(label, **settings):
+    return round_trip(find(label), show=True, **settings)
 
 
 def main():
@@ -125,12 +134,14 @@ def main():
     parser.add_argument("fluids", nargs="*")
     parser.add_argument("--states", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--pair", action="append", help="such as p,h; repeatable. Default: all")
     args = parser.parse_args()
+    pairs = [pair for pair in PAIRS if not args.pair or ",".join(pair) in args.pair]
     labels = args.fluids or [f"{row[2]}:{name}" for row in shipped_names() for name in row[1].split(",")]
     total, several = Counter(), {pair: [] for pair in PAIRS}
     with ProcessPoolExecutor() as pool:
         for label, tally in zip(
-            labels, pool.map(partial(_one, count=args.states, seed=args.seed), labels), strict=True
+            labels, pool.map(partial(_one, count=args.states, seed=args.seed, pairs=pairs), labels), strict=True
         ):
             total += tally
             for pair in PAIRS:
@@ -139,7 +150,7 @@ def main():
         f"{len(labels)} models,"
         f" {args.states} states each\n\n| pair | {' | '.join(OUTCOMES)} |\n|---|{'--:|' * len(OUTCOMES)}"
     )
-    for pair in PAIRS:
+    for pair in pairs:
         print(f"| {','.join(pair)} | " + " | ".join(f"{total[pair, outcome]:,}" for outcome in OUTCOMES) + " |")
     for pair, names in several.items():
         if names:

@@ -34,7 +34,8 @@ class Crossing(Protocol):
     def inside(self, name: str, value: Array) -> Found:
         """The saturated and two-phase states that have this value of q, rho, h, s or u.
 
-        A point may have several. One that has a quality but no other value was not solved for, and must be refused.
+        A point may have several. One that has a quality but no other value was not solved for, and must be refused. If
+        it has a rough T as well, the point's other solutions stand.
         """
 
 
@@ -68,6 +69,9 @@ class Boundary(Protocol):
 
     def isentrope(self, h: Array, s: Array, extrapolate: bool) -> Found:
         """The two-phase states at h and s."""
+
+    def quality_line(self, name: str, value: Array, quality: str, q: Array, extrapolate: bool) -> Found:
+        """The states that have this rho, h, s or u, and this `quality`: q or q_molar. Often there are several."""
 
     def gradients_inside(self, at: States) -> Array:
         """Of p and of s in two-phase states: each against ln T and against ln rho."""
@@ -104,6 +108,9 @@ class NoBoundary(NamedTuple):
 
     def isentrope(self, h: Array, s: Array, extrapolate: bool) -> Found:
         return _NoCrossing(0).inside("s", s)
+
+    def quality_line(self, name: str, value: Array, quality: str, q: Array, extrapolate: bool) -> Found:
+        return _NoCrossing(0).inside("q", q)
 
     def gradients_inside(self, at: States) -> Array:
         return np.full((2, 2, at.T.size), np.nan)

@@ -22,6 +22,7 @@ PAIRS: tuple[Pair, ...] = (
     *(("p", second) for second in ("rho", "q", "h", "s", "u")),
     *(("rho", second) for second in ("h", "s", "u")),
     ("h", "s"),
+    *((first, "q") for first in ("rho", "h", "s", "u")),
 )
 
 

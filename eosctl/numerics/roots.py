@@ -45,15 +45,19 @@ def solve(f: Residual, lo: Array, hi: Array, x: Array, narrowest: float = 1e-15)
     return result
 
 
-def all_roots(f: Curve, nodes: Array, tolerance: float = 1e-13) -> tuple[Index, Array]:
+def all_roots(
+    f: Curve, nodes: Array, tolerance: float = 1e-13, known: tuple[Array, Array] | None = None
+) -> tuple[Index, Array]:
     """Every zero of f between each point's first and last node (a row of `nodes`), as (point, x).
 
-    An interval over which the slope changes sign is cut at its extremum, so close pairs of zeros are found too.
+    An interval over which the slope changes sign is cut at its extremum, so close pairs of zeros are found too. `known`
+    is f at the nodes, where the caller has a quicker way to it.
     """
     count, width = nodes.shape
-    values, slopes = (a.reshape(count, width) for a in f(nodes.ravel(), np.arange(count).repeat(width)))
-    point = np.arange(count).repeat(width - 1)
-    lo, hi, f_lo, f_hi, s_lo, s_hi = (part.flatten() for a in (nodes, values, slopes) for part in (a[:, :-1], a[:, 1:]))
+    values, slopes = (a.reshape(count, width) for a in known or f(nodes.ravel(), np.arange(count).repeat(width)))
+    below, falling = values < 0, slopes < 0
+    point, j = ((below[:, :-1] != below[:, 1:]) | (falling[:, :-1] != falling[:, 1:])).nonzero()
+    lo, hi, f_lo, f_hi, s_lo, s_hi = (a[point, end] for a in (nodes, values, slopes) for end in (j, j + 1))
     # Only an extremum that bends toward zero can hide a pair.
     k = ((s_lo * s_hi < 0) & (f_lo * f_hi > 0) & (f_lo * s_lo < 0)).nonzero()[0]
     if k.size:
@@ -66,6 +70,18 @@ def all_roots(f: Curve, nodes: Array, tolerance: float = 1e-13) -> tuple[Index, 
     k = (((f_lo < 0) & (f_hi >= 0)) | ((f_lo >= 0) & (f_hi < 0))).nonzero()[0]
     point = point[k]
     return point, _between(lambda x, i: f(x, point[i]), lo[k], hi[k], f_lo[k], f_hi[k], tolerance)
+
+
+def with_inflections(f: Curve, nodes: Array, values: Array, slopes: Array) -> tuple[Array, Array, Array]:
+    """The nodes and f there, and one more at each inflection of the cubic between two, which may hide two extrema."""
+    width = np.diff(np.log(nodes))
+    rise, start, end = np.diff(values), slopes[:, :-1] * width, slopes[:, 1:] * width
+    share = (2 * start + end - 3 * rise) / (3 * (start + end - 2 * rise))
+    i, j = ((share > 0) & (share < 1)).nonzero()
+    x = nodes[i, j] * np.exp(share[i, j] * width[i, j])
+    nodes, values, slopes = (a.repeat(2, axis=1) for a in (nodes, values, slopes))
+    nodes[i, 2 * j + 1], (values[i, 2 * j + 1], slopes[i, 2 * j + 1]) = x, f(x, i)
+    return nodes, values, slopes
 
 
 def _between(f: Curve, lo: Array, hi: Array, f_lo: Array, f_hi: Array, tolerance: float) -> Array:

@@ -13,6 +13,7 @@ from eosctl.library.catalog import find
 
 SLICE = "R1243zf R245fa R134a Water CO2 Ammonia R125 Methanol Helium Hydrogen R22 Propane MethylOleate Chlorine"
 PAPERS = "R1243zf:astina2023 R1224yd(Z):lago2023 R227ea:benedetto2000 R227ea:benedetto2000-square-well"
+WITH_QUALITY = [(name, "q") for name in ("rho", "h", "s", "u")]
 
 
 @pytest.mark.parametrize("name", [*SLICE.split(), *PAPERS.split()])
@@ -20,7 +21,7 @@ def test_every_pair_round_trips(name):
     tally = round_trip(find(name), 500, seed=7, show=True)
     assert not [key for key in tally if key[1] in ("failed", "wrong")]
     several = {pair for pair, outcome in tally if outcome == "several solutions"}
-    assert several <= {("T", "h"), ("T", "u"), ("T", "s"), *[("p", "rho")] * (name == "Water")}
+    assert several <= {("T", "h"), ("T", "u"), ("T", "s"), *[("p", "rho")] * (name == "Water"), *WITH_QUALITY}
     assert tally[("p", "h"), "right"] == 500
 
 
@@ -84,6 +85,47 @@ def test_two_solutions_are_named_and_can_be_picked():
     h = water.state(T=300.0, p=1e7).h
     assert water.state(T=300.0, h=h, phase="liquid").p == approx(1e7)
     assert 0 < water.state(T=300.0, h=h, phase="two-phase").q < 0.01
+
+
+def test_quality_with_another_property(cli):
+    """The steam tables have 852.27 and 2792.0 kJ/kg at 200 °C, and saturated steam of 0.845 m3/kg at 210.3 kPa."""
+    assert cli("state Water q=0.02 h=891066J/kg -f csv").column("T [K]") == approx(473.15, abs=0.005)
+    assert cli("state Water q=1 v=0.845m3/kg -f csv").column("p [MPa]") == approx(0.21030, abs=5e-6)
+    both = cli("state Water q=1 h=2792.0kJ/kg")
+    assert both.code == 1
+    assert "two solutions" in both.err
+    assert cli("state Water q=1 h=2792.0kJ/kg --solution 1 -f csv").column("T [K]") == approx(473.15, abs=0.1)
+    assert "h lies between 2084." in cli("state Water q=1 h=2900kJ/kg").err
+
+
+@pytest.mark.parametrize(
+    ("name", "T", "q"),
+    [("R1234yf", 300.0, 1.0), ("R513A", 292.4256, 0.9971974), ("Methanol", 512.1467849, 0.371)],
+)
+def test_three_solutions_along_a_quality_line(name, T, q):
+    """A scan by T and q, which needs no search, shows where s has the value."""
+    fluid = eosctl.load(name)
+    s, scan = fluid.state(T=T, q=q).s, fluid.critical.T * (1 - np.linspace(0.63, 0.03, 3000) ** 2)
+    expected = scan[:-1][np.diff(np.sign(fluid.state(T=scan, q=q).s - s)) ** 2 == 4]
+    assert expected.size == 3
+    assert fluid.state(s=[s], q=q).status == "ambiguous"
+    assert [fluid.state(s=s, q=q, solution=k).T for k in (1, 2, 3)] == approx(expected, abs=0.1)
+
+
+@pytest.mark.parametrize("pair", WITH_QUALITY, ids=",".join)
+def test_a_quality_line_from_end_to_end(pair):
+    fluid, name = eosctl.load("R134a"), pair[0]
+    summit, cold = fluid.state(T=fluid.critical.T, q=0), fluid.state(T=160, q=0, extrapolate=True)
+    assert fluid.state(**{name: getattr(summit, name)}, q=0).phase == "critical"
+    assert fluid.state(**{name: [getattr(cold, name)]}, q=0).status == "out-of-range"
+    assert fluid.state(**{name: getattr(cold, name)}, q=0, extrapolate=True).T == approx(160, rel=1e-10)
+
+
+def test_cold_saturated_water_is_one_of_two_solutions():
+    """The rounding of its own p must not hide it, and leave the compressed liquid as the only answer."""
+    fluid = eosctl.load("Water")
+    liquid = fluid.state(T=np.linspace(274, 277.1, 300), q=0)
+    assert fluid.state(T=liquid.T, u=liquid.u, solution=1).rho == approx(liquid.rho, rel=1e-8)
 
 
 def test_the_limits_themselves_are_inside():
@@ -173,7 +215,7 @@ def test_states_broadcast_and_are_immutable():
     [
         {"T": 300},
         {"T": 300, "p": 1, "h": 1},
-        {"h": 1, "q": 0},
+        {"h": 1, "u": 1},
         {"rho": 1, "v": 1},
         {"T": "warm", "p": 1},
         {"T": 1j, "p": 1},

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from eosctl.arrays import Array, Index
-from eosctl.engine.blend.crossing import Glides
+from eosctl.engine.blend.crossing import Glides, lost
 from eosctl.engine.blend.envelope import Envelope
 from eosctl.engine.blend.equilibrium import Equilibrium
 from eosctl.engine.properties import Found, States
@@ -39,6 +39,13 @@ class BlendBoundary:
         dense, thin = crossing.ends("rho")[0]
         nearer = np.where(np.abs(np.log(at.rho / dense)) < np.abs(np.log(at.rho / thin)), dense, thin)
         return crossing.splits(np.arange(at.T.size), "rho", np.where(at.q % 1 == 0, nearer, at.rho))
+
+    def quality_line(self, name: str, value: Array, quality: str, q: Array, extrapolate: bool) -> Found:
+        if extrapolate:  # the envelope ends where it ends
+            return Found(np.empty(0, np.intp), lost(0))
+        from eosctl.engine.blend.quality_line import QualityLines
+
+        return QualityLines(self.envelope, self.equilibrium, quality, q).states(name, value)
 
     def gradients_inside(self, at: States) -> Array:
         splits, along = self.splits(at), self.equilibrium.along

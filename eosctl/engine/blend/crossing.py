@@ -99,7 +99,7 @@ class Glides:
         return splits
 
     def splits(self, i: Index, name: str, value: Array) -> Array:
-        """Of some lines, at rho or p, which take each value once."""
+        """Of some lines, at a value that each takes once, as of rho or p."""
         ends = self.limits(name)[:, i]
         splits = np.full((2 * self._equilibrium.z.size + 2, i.size), np.nan)
         for end, edge in zip(ends, self._end_splits(i), strict=True):

@@ -42,6 +42,11 @@ def blend_cause(surface: BlendSurface, given: dict[str, float], code: int, show:
             return f"no stable single phase has these values, and {surface.untraced}"
         return surface.untraced if code == status.NO_SATURATION else ""
     if name not in ("T", "p"):
+        if code == status.NO_SOLUTION and "q" in given:
+            return (
+                f"no state with this {name} and q was found between {show('T', envelope.T_low)} and the critical point,"
+                " or it is too near to that point to be resolved"
+            )
         return ""
     top, critical = surface.boundary.highest[name == "p"], getattr(envelope.critical, name)
     word = "cricondentherm" if name == "T" else "cricondenbar"

@@ -9,6 +9,7 @@ import numpy as np
 
 from eosctl.arrays import Array, Codes, Index, Mask
 from eosctl.engine import status
+from eosctl.engine.boundary import Boundary
 from eosctl.engine.flash import isolines, ph_hs
 from eosctl.engine.flash.acceptance import judge
 from eosctl.engine.flash.newton import newton
@@ -26,12 +27,21 @@ def _along_line(surface: Surface, pair: Pair, wide: bool) -> Solver:
     return lambda x, y: line(surface, x, pair[1], y, wide)
 
 
+def _quality_stages(boundary: Boundary, name: str, quality: str) -> Iterator[tuple[Solver, bool]]:
+    if name == "T":
+        yield lambda T, q: boundary.isotherm(T).inside(quality, q), False
+    elif name == "p":
+        yield lambda p, q: boundary.isobar(p, True).inside(quality, q), False
+    else:
+        yield lambda value, q: boundary.quality_line(name, value, quality, q, False), False
+        yield lambda value, q: boundary.quality_line(name, value, quality, q, True), True
+
+
 def _stages(surface: Surface, pair: Pair, molar: bool) -> Iterator[tuple[Solver, bool]]:
     """The solvers to try in turn, and whether each searches beyond the range."""
     first, second = pair
     if second == "q":
-        crossing = surface.boundary.isotherm if first == "T" else partial(surface.boundary.isobar, extrapolate=True)
-        yield lambda x, y: crossing(x).inside("q_molar" if molar else "q", y), False
+        yield from _quality_stages(surface.boundary, first, "q_molar" if molar else "q")
         return
     if first == "h":
         yield partial(surface.boundary.isentrope, extrapolate=False), False
@@ -51,7 +61,11 @@ def search(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) -
         i = found.i
         given = {} if pair[1] == "q" else {pair[0]: x[i], pair[1]: y[i]}
         states, verdicts = judge(surface, found.states, given, branch, False)
-        lost = i[(states.q >= 0) & np.isnan(states.h)] if surface.glides else i[:0]
+        lost = i[:0]
+        if surface.glides:
+            unsolved = (states.q >= 0) & np.isnan(states.h)
+            lost = i[unsolved & np.isnan(states.T)]
+            verdicts[unsolved & np.isfinite(states.T)] = status.OK  # it counts among the solutions
         valid = verdicts < status.UNSTABLE
         if options.phase and branch is None:
             near[i[valid]] = states.T[valid]
@@ -65,6 +79,8 @@ def search(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) -
             settled[i] = True
         result.put(i, states)
         codes[i] = verdicts
+        if surface.glides:
+            lost = np.append(lost, i[np.isnan(states.h) & (verdicts == status.OK)])
         codes[lost], settled[lost] = status.NO_SOLUTION, True
 
     for stage, wide in _stages(surface, pair, options.molar):

@@ -34,7 +34,7 @@ def flash(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) ->
 def _block(surface: Surface, pair: Pair, x: Array, y: Array, options: Options, states: States) -> Codes:
     """Fills in `states`."""
     codes = _screen(surface, pair, x, y, options)
-    solver = _direct if pair in (("T", "p"), ("T", "rho")) else _at_quality if pair[1] == "q" else search
+    solver = _SOLVERS.get(pair, search)
     i = (codes == status.OK).nonzero()[0] if codes.any() else slice(None)
     if x[i].size:
         found, codes[i] = solver(surface, pair, x[i], y[i], options)
@@ -156,3 +156,6 @@ def _direct(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) 
         otherwise = status.VAPOR_ONLY if surface.limits.vapor_of and branch is None else codes[i]
         codes[i] = np.where(reason, reason, otherwise)
     return states, codes
+
+
+_SOLVERS = {("T", "p"): _direct, ("T", "rho"): _direct, ("T", "q"): _at_quality, ("p", "q"): _at_quality}

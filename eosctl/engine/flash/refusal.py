@@ -81,11 +81,13 @@ def _cause(surface: Surface, pair: Pair, x: float, y: float, options: Options, s
             f" state; give q=0 for the liquid or q=1 for the vapour, or use {flag.format('phase', 'liquid')}"
         )
     if code == status.AMBIGUOUS:
-        found_states = [
-            state for k in range(1, 6) for state, found in [solve(solution=k, extrapolate=True)] if found < 2
+        tried = {k: solve(solution=k, extrapolate=True) for k in range(1, 7)}
+        listed = [
+            f"({k}) {_describe(state, show)}" for k, (state, found) in tried.items() if found <= status.EXTRAPOLATED
         ]
-        listing = "; ".join(f"({k}) {_describe(state, show)}" for k, state in enumerate(found_states, 1))
-        count = {2: "two", 3: "three"}.get(len(found_states), "several")
+        if len(listed) < 2:
+            listed.append("another is too near to the critical point to be resolved")
+        listing, count = "; ".join(listed), {2: "two", 3: "three"}.get(len(listed), "several")
         return (
             f"{pair[0]} and {pair[1]} have {count} solutions here: {listing}."
             f" Pick one with {flag.format('solution', 1)}, and so on"
@@ -101,6 +103,11 @@ def _cause(surface: Surface, pair: Pair, x: float, y: float, options: Options, s
         return f"there is no {options.phase} state with these values, not even a metastable one"
     if code == status.UNSTABLE:
         return "the equation is not stable here: the state is far outside the region that it describes"
+    if pair[1] == "q" and pair[0] not in ("T", "p"):
+        T = surface.critical.T - (surface.critical.T - limits.T_min) * np.linspace(0, 1, 4001) ** 2
+        values = flash(surface, ("T", "q"), T, np.full(T.size, y), Options())[0].value(pair[0])
+        low, high = (show(pair[0], float(end(values))) for end in (np.nanmin, np.nanmax))
+        return f"no state has this {pair[0]} and q: at q = {y:.7g}, {pair[0]} lies between {low} and {high}"
     span = f"{show('T', limits.T_min)} to {show('T', limits.T_max)}, up to {show('p', limits.p_max)}"
     return f"no state has this {pair[0]} and {pair[1]}, within the model's range ({span}) or near it"
 

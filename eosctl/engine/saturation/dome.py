@@ -7,6 +7,7 @@ import numpy as np
 from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.boundary import Ends
 from eosctl.engine.properties import Found, States, homogeneous
+from eosctl.engine.saturation import quality_line
 from eosctl.engine.saturation.expansions import SaturationCurve
 from eosctl.models.equation import Equation
 from eosctl.numerics.roots import solve
@@ -85,14 +86,9 @@ class TieLines:
         states = States(T, rho, p, wet * h_liq + q * h_vap, wet * s_liq + q * s_vap, cv, stiffness, thermal, q)
         if (i := ((q == 0) | (q == 1)).nonzero()[0]).size:
             phase = homogeneous(self._equation, T[i], rho[i])
-            for name in (
-                "h",
-                "s",
-                "cv",
-                "stiffness",
-                "thermal",
-            ):  # but not p, a difference of large numbers in a liquid
-                getattr(states, name)[i] = getattr(phase, name)
+            # Not p, a difference of large numbers in a liquid. Its error is taken out of h too.
+            states.h[i], states.s[i] = phase.h + (p[i] - phase.p) / rho[i], phase.s
+            cv[i], stiffness[i], thermal[i] = phase.cv, phase.stiffness, phase.thermal
         return states
 
 
@@ -111,6 +107,11 @@ class Dome:
 
     def isobar(self, p: Array, extrapolate: bool) -> TieLines:
         return TieLines(self._curve, self._equation, self._curve.temperature(p, extrapolate), "p")
+
+    def quality_line(self, name: str, value: Array, quality: str, q: Array, extrapolate: bool) -> Found:
+        low = self.T_farthest if extrapolate else self._curve.T_low
+        i, T = quality_line.temperatures(self, self._equation.R, low, name, value, q)
+        return self.isotherm(T).inside("q", q[i]).among(i)
 
     def slopes_along(self, at: States) -> Array:
         """By Clapeyron's equation. At the critical point the isochore has the curve's slope, and only p has one."""

@@ -12,6 +12,7 @@ from eosctl.engine.properties import Found, homogeneous
 from eosctl.numerics.roots import all_roots, with_inflections
 
 _CLOSEST = 0.08  # the spread up to which Newton's method holds the phases apart
+_CLOSER = np.array([0.012, 0.03, _CLOSEST])  # and where it often does
 _NODES = 14
 
 
@@ -36,7 +37,7 @@ class QualityLines:
         return splits
 
     def states(self, name: str, value: Array) -> Found:
-        """A line gets a `lost` state if a step fails, or if it has the value too near to the critical point."""
+        """A line gets a `lost` state if a step fails, and for a solution that is too near to the critical point."""
         envelope, equilibrium = self._envelope, self._equilibrium
         goal, failed = equilibrium.measure(name, value), np.isnan(self._widest)
 
@@ -49,7 +50,8 @@ class QualityLines:
             failed[i[np.isnan(found)]] = True
             return found - goal.value[i], slope
 
-        closest = max(_CLOSEST, envelope.bridge) if envelope.is_rough(np.zeros(1))[0] else _CLOSEST
+        rough = envelope.is_rough(np.zeros(1))[0]
+        closest = max(_CLOSEST, envelope.bridge) if rough else _CLOSEST
         nodes = closest + (self._widest[:, None] - closest) * np.linspace(0, 1, _NODES) ** 2
         values, slopes = (a.reshape(nodes.shape) for a in curve(nodes.ravel(), np.arange(value.size).repeat(_NODES)))
         # The rest of the way is taken as a parabola that ends at the critical point.
@@ -62,6 +64,13 @@ class QualityLines:
         i, spread = all_roots(curve, nodes, 1e-9, (values, slopes))
         splits = self._splits(spread, i)
         failed[i[np.isnan(splits[0])]] = True
+        if near.size and not rough:
+            near = near[~failed[near]]
+            k, spread = all_roots(lambda x, k: curve(x, near[k]), np.tile(_CLOSER, (near.size, 1)), 1e-7)
+            more, failed[near] = self._splits(spread, near[k]), False  # a failure there spares the other solutions
+            solved = np.isfinite(more[0])
+            i, splits = np.append(i, near[k[solved]]), np.hstack([splits, more[:, solved]])
+            near = np.delete(near, k[solved])
         found, q = equilibrium.states(splits), self._quality.value[i]
         k = (q % 1 == 0).nonzero()[0]
         found.put(k, homogeneous(equilibrium.equation, found.T[k], found.rho[k])._replace(p=found.p[k], q=q[k]))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.arrays import Array, Index
+from eosctl.arrays import Array, Index, Mask
 from eosctl.models.equation import ZERO_DELTA, Equation
 
 SECOND_ORDER = ((0, 0), (0, 1), (0, 2), (1, 0), (2, 0), (1, 1))
@@ -64,6 +64,12 @@ class Found(NamedTuple):
     def among(self, points: Index) -> Found:
         """For a search that was given only these points of a larger set."""
         return Found(points[self.i], self.states)
+
+    def without(self, points: Mask) -> Found:
+        if not (dropped := points[self.i]).any():
+            return self
+        k = (~dropped).nonzero()[0]
+        return Found(self.i[k], self.states.take(k))
 
     def others(self, size: int) -> Index:
         """The points that have none."""

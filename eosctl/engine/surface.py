@@ -25,6 +25,7 @@ TransportBuilder = Callable[["Surface"], "Transport"]
 ROUNDING = 1e-9  # a limit is still met after a change of units, or a flash
 FLAT = 1e-11  # a stiffness this small is zero: the critical point
 CONVERSION = 1e-12  # the rounding of a change of units
+_BEYOND_P_MAX = 30  # extrapolation searches up to this multiple of the pressure limit
 _ON_CURVE = 1e-6  # a pressure this close to saturation is that of a saturated state
 _CRITICAL_P = 1e-7  # p changes some ten times as fast as T there, and is printed to fewer digits
 
@@ -63,7 +64,7 @@ class Surface:
     def __init__(self, equation: Equation, limits: Limits, build_transport: TransportBuilder | None = None) -> None:
         self.equation, self.limits, self._build_transport = equation, limits, build_transport
         self.composition: dict[str, float] = {}
-        self.seeds: dict[str, Any] = {}  # the flashes' tables of starting values, built on first use
+        self.seeds: dict[Any, Any] = {}  # the flashes' tables of starting values, built on first use
 
     @cached_property
     def transport(self) -> Transport:
@@ -118,6 +119,10 @@ class Surface:
         return not isinstance(self._traced, str)
 
     @property
+    def has_dome(self) -> bool:
+        return self.has_boundary and not self.glides
+
+    @property
     def untraced(self) -> str:
         """Why an equation that should have a boundary has none; empty if all is well."""
         return self._traced if isinstance(self._traced, str) else ""
@@ -166,6 +171,14 @@ class Surface:
         if wide:
             return self.boundary.T_farthest, 10 * self.limits.T_max
         return self.boundary.lowest[0], max(self.limits.T_max, self.boundary.highest[0]) * (1 + MARGIN)
+
+    def p_top(self, wide: bool) -> float:
+        """Likewise the highest pressure."""
+        return self.limits.p_max * (_BEYOND_P_MAX if wide else 1 + MARGIN)
+
+    def isotherm_top(self, T: Array, wide: bool) -> Array:
+        """The same on each isotherm, where the melting line may come first."""
+        return np.minimum(np.full(T.size, np.inf) if wide else self.p_ceiling(T * (1 + MARGIN)), self.p_top(wide))
 
     def p_ceiling(self, T: Array) -> Array:
         """The melting pressure, or the vapour pressure that bounds a vapour-only model; infinite where none is."""

@@ -45,6 +45,16 @@ def solve(f: Residual, lo: Array, hi: Array, x: Array, narrowest: float = 1e-15)
     return result
 
 
+def power_law_step(newton: Array, power: Array) -> Array:
+    """The step in ln x to a root of `a + b x^power`, from Newton's step in ln x.
+
+    With the power that matches f's curvature it converges cubically, and suits stiff liquids and thin gases alike.
+    """
+    power = (power + 1e-9).clip(-1e4, 1e4)
+    step: Array = np.log1p(np.maximum(power * newton, -0.9)) / power
+    return step
+
+
 def all_roots(
     f: Curve, nodes: Array, tolerance: float = 1e-13, known: tuple[Array, Array] | None = None
 ) -> tuple[Index, Array]:

@@ -6,7 +6,7 @@ from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.boundary import Ends
 from eosctl.engine.surface import FLAT, Surface
 from eosctl.models.equation import ZERO_DELTA, Equation
-from eosctl.numerics.roots import solve
+from eosctl.numerics.roots import power_law_step, solve
 
 # A step that is final. The error is its cube times a factor that is large near a flat spot, and small in a thin gas.
 _LAST_STEP, _LAST_STEP_FLAT, _LAST_STEP_THIN = 2.05e-5, 5e-7, 1.705e-4
@@ -51,10 +51,8 @@ def density_from(equation: Equation, T: Array, p: Array, start: Array, lo: Array
         A01, A02, A03 = equation.residual(tau if everyone else tau[i], delta, ((0, 1), (0, 2), (0, 3)))
         Z = 1 + A01
         shortfall, slope = (target if everyone else target[i]) / delta - Z, Z + A01 + A02
-        # Matching p = a + b rho^n to two derivatives converges cubically, and suits stiff liquids and gases alike.
         softness = 1 / np.maximum(slope, 1e-14)
-        n = ((2 * A01 + 4 * A02 + A03) * softness + (1 + 1e-9)).clip(-1e4, 1e4)
-        growth = np.log1p(np.maximum(n * shortfall * softness, -0.9)) / n
+        growth = power_law_step(shortfall * softness, 1 + (2 * A01 + 4 * A02 + A03) * softness)
         new = np.minimum(delta * np.exp(growth), delta + 0.6)
         if (k := (~(slope > -FLAT)).nonzero()[0]).size:
             shortfall[k], new[k] = np.where(delta[k] < spinodal_below[i[k]], 1.0, np.nan), np.nan

@@ -6,14 +6,13 @@ Each takes the fixed variable, the name and value of a second property, and whet
 import numpy as np
 
 from eosctl.arrays import Array, Index
-from eosctl.engine.boundary import MARGIN, Crossing
+from eosctl.engine.boundary import Crossing
 from eosctl.engine.flash.density import density
 from eosctl.engine.flash.newton import newton
 from eosctl.engine.properties import Found, States, homogeneous
 from eosctl.engine.surface import Surface
 from eosctl.numerics.roots import all_roots
 
-BEYOND_P_MAX = 30  # extrapolation searches up to this multiple of the pressure limit
 _NO_DENSITY = 1e-90  # stands for zero where a logarithm is taken
 _THIN = np.array([_NO_DENSITY, 1e-12, 1e-8, 1e-5, 1e-3, 0.02, 0.15, 0.4, 0.7, 1.0])  # of the saturated vapour's density
 _LAST_BITS = 4e-16  # two units in the last place
@@ -39,10 +38,7 @@ def _edges(surface: Surface, crossing: Crossing) -> Array:
 
 def isotherm(surface: Surface, T: Array, name: str, value: Array, wide: bool) -> Found:
     equation, crossing = surface.equation, surface.boundary.isotherm(T)
-    p_top = np.minimum(surface.p_ceiling(T * (1 + MARGIN)), surface.limits.p_max * (1 + MARGIN))
-    if wide:
-        p_top = np.full(T.size, BEYOND_P_MAX * surface.limits.p_max)
-    top = density(surface, T, p_top)[0]
+    top = density(surface, T, surface.isotherm_top(T, wide))[0]
     top = np.where(top > 0, top, surface.safe_density(T))
     liquid, vapor = surface.edges_off_chart(T, _edges(surface, crossing))
     hot = T > surface.boundary.highest[0]

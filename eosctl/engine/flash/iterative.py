@@ -2,54 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import partial
-
 import numpy as np
 
 from eosctl.arrays import Array, Codes, Index, Mask
 from eosctl.engine import status
-from eosctl.engine.boundary import Boundary
-from eosctl.engine.flash import isolines, ph_hs
 from eosctl.engine.flash.acceptance import judge
 from eosctl.engine.flash.newton import newton
+from eosctl.engine.flash.stages import stages
 from eosctl.engine.properties import Found, States, homogeneous
 from eosctl.engine.request import Options, Pair
 from eosctl.engine.surface import Surface
 
-Solver = Callable[[Array, Array], Found]
 # Two candidates this close are one state, found twice: on the dome and just beside it, or in the ideal-gas limit.
 _SAME_T, _SAME_RHO, _IDEAL_GAS_DELTA = 1e-8, 2e-9, 1e-12
-
-
-def _along_line(surface: Surface, pair: Pair, wide: bool) -> Solver:
-    line = {"T": isolines.isotherm, "p": isolines.isobar, "rho": isolines.isochore}[pair[0]]
-    return lambda x, y: line(surface, x, pair[1], y, wide)
-
-
-def _quality_stages(boundary: Boundary, name: str, quality: str) -> Iterator[tuple[Solver, bool]]:
-    if name == "T":
-        yield lambda T, q: boundary.isotherm(T).inside(quality, q), False
-    elif name == "p":
-        yield lambda p, q: boundary.isobar(p, True).inside(quality, q), False
-    else:
-        yield lambda value, q: boundary.quality_line(name, value, quality, q, False), False
-        yield lambda value, q: boundary.quality_line(name, value, quality, q, True), True
-
-
-def _stages(surface: Surface, pair: Pair, molar: bool) -> Iterator[tuple[Solver, bool]]:
-    """The solvers to try in turn, and whether each searches beyond the range."""
-    first, second = pair
-    if second == "q":
-        yield from _quality_stages(surface.boundary, first, "q_molar" if molar else "q")
-        return
-    if first == "h":
-        yield partial(surface.boundary.isentrope, extrapolate=False), False
-        yield partial(ph_hs.quick_isentrope, surface), False
-    elif first == "p" and second != "rho":
-        yield lambda x, y: ph_hs.quick_isobar(surface, x, second, y), False
-    for wide in (False, True):
-        yield partial(ph_hs.isentrope, surface, wide=wide) if first == "h" else _along_line(surface, pair, wide), wide
 
 
 def search(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) -> tuple[States, Codes]:
@@ -57,7 +22,7 @@ def search(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) -
     near = np.full(x.size, np.nan)  # a temperature from which to look for a metastable state
     settled = np.zeros(x.size, bool)
 
-    def accept(found: Found, branch: bool | None) -> None:
+    def accept(found: Found, branch: bool | None, worst: int = status.SECOND_PHASE) -> None:
         i = found.i
         given = {} if pair[1] == "q" else {pair[0]: x[i], pair[1]: y[i]}
         states, verdicts = judge(surface, found.states, given, branch, False)
@@ -66,27 +31,33 @@ def search(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) -
             unsolved = (states.q >= 0) & np.isnan(states.h)
             lost = i[unsolved & np.isnan(states.T)]
             verdicts[unsolved & np.isfinite(states.T)] = status.OK  # it counts among the solutions
-        valid = verdicts < status.UNSTABLE
+        valid = verdicts <= worst
         if options.phase and branch is None:
             near[i[valid]] = states.T[valid]
             valid &= _has_phase(surface, states, options.phase)
-        valid &= verdicts < codes[i]
-        if not valid.all():
-            k = valid.nonzero()[0]
+        k = (valid & (verdicts < codes[i])).nonzero()[0]
+        if options.solution or (k.size and np.bincount(i[k]).max() > 1):
+            k, verdicts = _choose(surface, found._replace(states=states), k, verdicts, options.solution, pair[0] == "T")
+            settled[i[k]] = True
+        if k.size < i.size:
             i, states, verdicts = i[k], states.take(k), verdicts[k]
-        if options.solution or (i.size and np.bincount(i).max() > 1):
-            i, states, verdicts = _choose(surface, i, states, verdicts, options.solution, pair[0] == "T")
-            settled[i] = True
-        result.put(i, states)
+        in_order = i.size == x.size and (i[1:] > i[:-1]).all()
+        result.put(slice(None) if in_order else i, states)
         codes[i] = verdicts
         if surface.glides:
             lost = np.append(lost, i[np.isnan(states.h) & (verdicts == status.OK)])
+        elif pair == ("h", "s"):  # a tie line leaves no doubt, even out of range
+            settled[i[states.q >= 0]] = True
         codes[lost], settled[lost] = status.NO_SOLUTION, True
 
-    for stage, wide in _stages(surface, pair, options.molar):
-        todo = ((codes >= (status.UNSTABLE if wide else status.OUT_OF_RANGE)) & ~settled).nonzero()[0]
+    for stage in stages(surface, pair, options.molar):
+        if stage.ambiguous and not (options.solution or options.phase):
+            several = stage.ambiguous(x, y)
+            codes[several], settled[several] = status.AMBIGUOUS, True
+        todo = ((codes >= (status.UNSTABLE if stage.wide else status.OUT_OF_RANGE)) & ~settled).nonzero()[0]
         if todo.size:
-            accept(stage(x[todo], y[todo]).among(todo), None)
+            found = stage.solve(x, y) if todo.size == x.size else stage.solve(x[todo], y[todo]).among(todo)
+            accept(found, None, status.OK if stage.in_range else status.SECOND_PHASE)
     if options.phase in ("liquid", "vapor") and (todo := ((codes == status.NO_SOLUTION) & ~settled).nonzero()[0]).size:
         liquid = options.phase == "liquid"
         accept(Found(todo, _metastable(surface, pair, x[todo], y[todo], near[todo], liquid)), liquid)
@@ -113,25 +84,36 @@ def _has_phase(surface: Surface, at: States, phase: str) -> Mask:
 
 
 def _choose(
-    surface: Surface, i: Index, states: States, codes: Codes, solution: int | None, by_density: bool
-) -> tuple[Index, States, Codes]:
-    """One candidate for each point. Those in range come first, and several need `solution` to pick among them."""
-    best = np.full(i.max(initial=0) + 1, status.UNSTABLE)
-    np.minimum.at(best, i, codes)
-    k = ((codes == status.OK) | (best[i] != status.OK)).nonzero()[0]
-    k = k[np.lexsort(((states.rho if by_density else states.T)[k], i[k]))]
+    surface: Surface, found: Found, k: Index, codes: Codes, solution: int | None, by_density: bool
+) -> tuple[Index, Codes]:
+    """One of the candidates k for each point, in their order; and the codes of all, with the verdict on each choice.
+
+    Those in range come first, and several need `solution` to pick among them.
+    """
+    (i, states), size = found, found.i.max(initial=0) + 1
+    in_range = np.zeros(size, bool)
+    in_range[i[k[codes[k] == status.OK]]] = True
+    k = k[(codes[k] == status.OK) | ~in_range[i[k]]]
+    chosen = np.zeros(i.size, bool)
+    if not solution:
+        chosen[k] = np.bincount(i[k])[i[k]] == 1
+        k = k[~chosen[k]]
+    k = k[(states.rho if by_density else states.T)[k].argsort()]
+    k = k[i[k].astype(np.min_scalar_type(size)).argsort(kind="stable")]  # a radix sort, far quicker than lexsort
     T, rho = states.T[k], states.rho[k]
     ideal_gas = _IDEAL_GAS_DELTA * surface.equation.rho_r if by_density else 0.0
     same = (np.diff(i[k]) == 0) & (np.abs(np.diff(T)) <= _SAME_T * T[1:])
     same &= np.abs(np.diff(rho)) <= _SAME_RHO * rho[1:] + ideal_gas
-    group = np.cumsum(np.append(0, ~same))[: k.size]
-    order = np.lexsort((np.isnan(states.q[k]), group))
-    k = k[order[np.unique(group[order], return_index=True)[1]]]
-    points, first, count = np.unique(i[k], return_index=True, return_counts=True)
+    if same.any():  # of each group, the saturated one
+        group = np.cumsum(np.append(0, ~same))
+        order = np.lexsort((np.isnan(states.q[k]), group))
+        k = k[order[np.unique(group[order], return_index=True)[1]]]
+    first = np.diff(i[k], prepend=-1).nonzero()[0]
+    count = np.diff(first, append=k.size)
     k = k[first + np.minimum(solution or 1, count) - 1]
-    codes = codes[k]
     if solution:
-        codes[count < solution] = status.NO_SOLUTION
+        codes[k[count < solution]] = status.NO_SOLUTION
     else:
-        codes[count > 1] = status.AMBIGUOUS
-    return points, states.take(k), codes
+        codes[k[count > 1]] = status.AMBIGUOUS
+    chosen[k] = True
+    return chosen.nonzero()[0], codes

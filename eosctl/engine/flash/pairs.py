@@ -144,7 +144,7 @@ def _direct(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) 
             band = SATURATION_BAND * p_thin
             on_line = (np.abs(y - p_dense) <= band) & (np.abs(y - p_thin) <= band) & (x < surface.critical.T)
             codes[on_line & (options.extrapolate | (codes != status.OUT_OF_RANGE))] = status.SATURATION_LINE
-            if surface.has_boundary and not surface.glides and (np.abs(x / surface.critical.T - 1) < MARGIN).any():
+            if surface.has_dome and (np.abs(x / surface.critical.T - 1) < MARGIN).any():
                 states = states._replace(p=y.copy())
                 _at_critical_point(surface, x, y, states, codes)
     if options.phase == "two-phase":

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
 import numpy as np
 
 from eosctl.arrays import Array, Mask
@@ -10,6 +13,7 @@ from eosctl.engine.properties import States, homogeneous
 from eosctl.engine.surface import Surface
 
 _ISOBARS, _SAMPLES, _COLUMNS, _ISENTROPES = 64, 16, 48, 96
+_ISOCHORES = 192
 
 
 def _bilinear(tables: Array, row: Array, column: Array) -> Array:
@@ -28,25 +32,45 @@ def _bilinear(tables: Array, row: Array, column: Array) -> Array:
     return result
 
 
-class _Isobars:
-    """Single-phase states along isobars, which crowd toward the critical pressure; cold half, then hot half."""
+Table = TypeVar("Table")
 
-    def __init__(self, surface: Surface) -> None:
-        self.p_c, self.p_low = surface.boundary.highest[1], surface.boundary.lowest[1] * 1.001
-        self.p_max = max(surface.limits.p_max, 1.5 * self.p_c)
+
+def seeds(surface: Surface, kind: Callable[[Surface, Any], Table], key: Hashable) -> Table:
+    """A table, built on first use."""
+    if (kind, key) not in surface.seeds:
+        surface.seeds[kind, key] = kind(surface, key)
+    table: Table = surface.seeds[kind, key]
+    return table
+
+
+class Isobars:
+    """Single-phase states along isobars, which crowd toward the critical pressure; cold half, then hot half.
+
+    `wide` ones reach as far as extrapolation does.
+    """
+
+    def __init__(self, surface: Surface, wide: bool) -> None:
+        self.T_low, T_high = surface.T_span(wide)
+        p_low = surface.saturated(np.array([self.T_low]), "p").thin.item() if wide else surface.boundary.lowest[1]
+        self.p_c, self.p_low = surface.boundary.highest[1], p_low * 1.001
+        self.p_max = max(surface.p_top(wide), 1.5 * self.p_c)
         self._ends = self._place(np.array([self.p_low, self.p_max]))
         place = np.linspace(self._ends[0], self._ends[1], _ISOBARS)
         root = np.sign(place) * np.sqrt(np.maximum((np.abs(place) + 0.1) ** 2 - 0.01, 0))
         self.p = self.p_c * np.exp(np.sign(root) * np.maximum(root**2, 0.005))
-        edges = np.array(surface.boundary.isobar(self.p, False).ends("T")[0])
+        edges = np.array(surface.boundary.isobar(self.p, wide).ends("T")[0])
         cold, hot = np.where(np.isnan(edges), surface.critical.T, edges)[:, :, None]
-        floor = np.minimum(surface.T_floor(self.p)[:, None], cold)
+        floor = np.minimum(self.T_low if wide else surface.T_floor(self.p)[:, None], cold)
         share = np.linspace(0, 1, _SAMPLES) ** 2
-        T = np.hstack([cold + (floor - cold) * share[::-1], hot + (surface.T_span(False)[1] - hot) * share])
+        warm = hot * (T_high / hot) ** share if wide else hot + (T_high - hot) * share
+        T = np.hstack([cold + (floor - cold) * share[::-1], warm])
         liquid = np.tile(np.arange(2 * _SAMPLES) < _SAMPLES, _ISOBARS)
         p = self.p.repeat(2 * _SAMPLES)
         rho = density(surface, T.ravel(), p, liquid | (p > surface.boundary.cricondentherm.p))[0]
-        self.states = States(*(a.reshape(T.shape) for a in homogeneous(surface.equation, T.ravel(), rho)))
+        at = homogeneous(surface.equation, T.ravel(), rho)
+        self.states = States(*(a.reshape(T.shape) for a in at))
+        solved = np.abs(at.p - p) < 1e-6 * rho * surface.equation.R * at.T * (1 + at.stiffness)
+        self.sound = (solved & (at.stiffness > 0) & (at.cv > 0)).reshape(T.shape)
 
     def _place(self, p: Array) -> Array:
         log = np.log(p * (1 / self.p_c))
@@ -57,18 +81,11 @@ class _Isobars:
         return row
 
 
-def _isobars(surface: Surface) -> _Isobars:
-    if "p" not in surface.seeds:
-        surface.seeds["p"] = _Isobars(surface)
-    isobars: _Isobars = surface.seeds["p"]
-    return isobars
-
-
 class IsobarSeeds:
     """T and rho from p and one of h, s and u, by the distance from the dome (or from the critical value above it)."""
 
     def __init__(self, surface: Surface, name: str) -> None:
-        self._isobars = isobars = _isobars(surface)
+        self._isobars = isobars = seeds(surface, Isobars, False)
         self._entropy = surface.equation.R if name == "s" else 0.0
         states, critical = isobars.states, surface.critical
         value = np.fmax.accumulate(states.value(name), axis=1)
@@ -104,13 +121,14 @@ class IsobarSeeds:
 class IsentropeSeeds:
     """T and rho from h and s."""
 
-    def __init__(self, surface: Surface) -> None:
-        isobars = _isobars(surface)
-        self._R, states = surface.equation.R, isobars.states
+    def __init__(self, surface: Surface, wide: bool) -> None:
+        isobars = seeds(surface, Isobars, wide)
+        self._R, states = surface.equation.R, States(*np.where(isobars.sound, isobars.states, np.nan))
         s = np.linspace(np.nanmin(states.s), np.nanmax(states.s), _ISENTROPES)
-        h = np.linspace(np.nanmin(states.h), np.nanmax(states.h), 2 * _COLUMNS)
-        self._s, self._h = s, h
-        entropy = np.fmax.accumulate(states.s, axis=1)
+        self._h_low, self._h_unit = np.nanmin(states.h), self._R * surface.critical.T * (5 if wide else 1e3)
+        columns = np.linspace(0, np.nanmax(self._column(states.h)), 2 * _COLUMNS)
+        self._s, self._columns, h = s, columns, self._h_low + self._h_unit * np.expm1(columns)
+        entropy = np.fmax.accumulate(np.nan_to_num(states.s, nan=-1e300), axis=1)
         sources = states.h, states.T, np.log(states.rho)
         crossing = np.array([[np.interp(s, entropy[k], source[k]) for k in range(_ISOBARS)] for source in sources])
         wet = (s > entropy[:, _SAMPLES - 1, None]) & (s < entropy[:, _SAMPLES, None])
@@ -125,6 +143,60 @@ class IsentropeSeeds:
             if line.size:
                 self._tables[:, k] = np.interp(h, line[0], line[1]), np.interp(h, line[0], line[2])
 
+    def _column(self, h: Array) -> Array:
+        """Nearly h itself within the range, and its logarithm far beyond."""
+        column: Array = np.log1p((h - self._h_low) * (1 / self._h_unit))
+        return column
+
     def __call__(self, h: Array, s: Array) -> tuple[Array, Array]:
-        T, log_rho = _bilinear(self._tables, *((v - a[0]) / (a[1] - a[0]) for v, a in ((s, self._s), (h, self._h))))
+        T, log_rho = _bilinear(
+            self._tables, (s - self._s[0]) / (self._s[1] - self._s[0]), self._column(h) / self._columns[1]
+        )
         return T, np.exp(log_rho - np.maximum(s - self._s[-1], 0) / self._R)
+
+
+class IsochoreSeeds:
+    """T from rho and one of p, h, s and u, by the place between the isochore's coldest single phase and its hottest."""
+
+    def __init__(self, surface: Surface, name: str) -> None:
+        self._name, self._R = name, surface.equation.R
+        low, high = max(surface.T_span(False)[0], surface.T_uncharted * (1 + 1e-9)), surface.T_span(False)[1]
+        T = low + (surface.boundary.highest[0] - low) * (1 - np.linspace(1, 0.02, 256) ** 2)
+        (liquid, vapor), values = surface.boundary.isotherm(T).ends("rho", name)
+        rho = np.fmax.accumulate(np.append(vapor, liquid[::-1]))
+        self._edge = np.log(rho), np.append(T, T[::-1]), self._regular(rho, np.append(values[1], values[0][::-1]))
+        # Beyond the coldest saturated liquid, isochores start at the melting line.
+        p = np.linspace(0, surface.limits.p_max, 33)[1:]
+        floor = np.maximum(surface.T_floor(p), low)
+        rho = np.fmax.accumulate(np.append(rho, density(surface, floor, p)[0]))
+        self._rho_max, share = rho[-1], np.linspace(0, 1, _SAMPLES)
+        rows = self._rho_max * np.linspace(1e-6, 1, _ISOCHORES)[:, None] ** 2
+        start = np.interp(rows, rho, np.append(self._edge[1], floor))
+        T = start * (high / start) ** share
+        rho = rows.repeat(_SAMPLES)
+        value = self._regular(rho, homogeneous(surface.equation, T.ravel(), rho).value(name)).reshape(T.shape)
+        value = np.fmax.accumulate(value, axis=1)
+        self._start, self._span = value[:, 0], value[:, -1] - value[:, 0]
+        place = (value - value[:, :1]) / self._span[:, None]
+        columns = np.linspace(0, 1, _SAMPLES)
+        self._table = np.array([[np.interp(columns, *row) for row in zip(place, T, strict=True)]])
+
+    def _regular(self, rho: Array, value: Array) -> Array:
+        """What has a limit at zero density."""
+        return value / rho if self._name == "p" else value + self._R * np.log(rho) if self._name == "s" else value
+
+    def T_edge(self, rho: Array) -> Array:
+        """Where each isochore leaves the two-phase region."""
+        T: Array = np.interp(np.log(rho), self._edge[0], self._edge[1])
+        return T
+
+    def __call__(self, rho: Array, value: Array) -> tuple[Array, Mask]:
+        """Also whether each state seems to have two phases."""
+        value = self._regular(rho, value)
+        row = np.minimum(np.sqrt(rho * (1 / self._rho_max)) * (_ISOCHORES - 1), _ISOCHORES - 1.001)
+        k = row.astype(np.intp)
+        start, span = (a[k] + (row - k) * np.diff(a)[k] for a in (self._start, self._span))
+        place, wet = (value - start) / span, np.zeros(rho.size, bool)
+        i = ((place < 0.02) | (k < 8)).nonzero()[0]  # the first rows are too coarse to tell
+        wet[i] = value[i] < np.interp(np.log(rho[i]), self._edge[0], self._edge[2], -np.inf, -np.inf)
+        return _bilinear(self._table, row, place * (_SAMPLES - 1))[0], wet

@@ -9,8 +9,8 @@ from eosctl.engine.boundary import Ends
 from eosctl.engine.properties import Found, States, homogeneous
 from eosctl.engine.saturation import quality_line
 from eosctl.engine.saturation.expansions import SaturationCurve
+from eosctl.engine.saturation.tie_line import TieLineSearch
 from eosctl.models.equation import Equation
-from eosctl.numerics.roots import solve
 
 _EXPANSION_ERROR = 5e-11  # of the curve's h and s, in R Tc and in R
 _ROUNDING = 1e-13  # of a property that the equation itself gives
@@ -97,6 +97,7 @@ class Dome:
         self._equation, self._curve = equation, SaturationCurve(equation, T_min)
         self.critical = self.cricondentherm = self.cricondenbar = self._curve.critical
         self.highest, self.lowest = (self.critical.T, self.critical.p), (self._curve.T_low, self._curve.p_low)
+        self._searches: dict[bool, TieLineSearch] = {}
 
     @property
     def T_farthest(self) -> float:
@@ -132,40 +133,18 @@ class Dome:
         return np.array([[dp, 0 * dp], [cv, -dp / (at.T * at.rho)]])
 
     def isentrope(self, h: Array, s: Array, extrapolate: bool) -> Found:
-        """The temperature whose tie line, straight in the h-s plane, passes through the point."""
-        curve, R, T_c = self._curve, self._equation.R, self.critical.T
-        low = self.T_farthest if extrapolate else curve.T_low
-
-        def residual(T: Array, i: Index) -> tuple[Array, Array, float]:
-            rho_liq, rho_vap, h_liq, s_liq, s_vap = curve.at(T, ("rho_liq", "rho_vap", "h_liq", "s_liq", "s_vap"))
-            excess = h_liq + T * (s[i] - s_liq) - h[i]
-            slope = s[i] - s_liq + (s_vap - s_liq) * rho_vap / (rho_liq - rho_vap)  # v dp/dT, with v by the lever rule
-            # Past its peak the excess falls again, but only for points on the liquid side of the dome.
-            return np.where(slope > 0, excess, 1.0), np.where(slope > 0, T - excess / slope, np.nan), 1e-10
-
-        # A point has a tie line only below the dome in the h-s plane, and above the coldest tie line.
-        grid = T_c - (T_c - low) * np.linspace(1, 0.02, 64) ** 2
-        grid_s, grid_h, grid_vapor = curve.at(grid, ("s_liq", "h_liq", "h_vap"))
-        top = np.where(s < grid_s[-1], np.interp(s, grid_s, grid_h), grid_vapor[-1] + T_c * (s - grid_s[-1]))
-        coarseness = 1e-3 * R * T_c  # of that grid
-        i = ((h >= grid_h[0] + low * (s - grid_s[0])) & (s >= grid_s[0]) & (h <= top + coarseness)).nonzero()[0]
+        if extrapolate not in self._searches:
+            low = self.T_farthest if extrapolate else self._curve.T_low
+            self._searches[extrapolate] = TieLineSearch(self._curve, self._equation.R, low)
+        search = self._searches[extrapolate]
+        i = search.candidates(h, s)
         h, s = h[i], s[i]
-        # The chord from the coldest liquid has the slope of a tie line somewhere below the one sought.
-        start = np.clip((h - grid_h[0]) / (s - grid_s[0]), low, grid[-1])
-        T = solve(residual, np.full(i.size, low), np.full(i.size, T_c), start)
-        q = self.isotherm(T).quality("s", s)
+        T = search.temperature(h, s)
+        tie_lines = self.isotherm(T)
+        q = tie_lines.quality("s", s)
         # The tie lines touch the saturated liquid's curve, so there the root is double, and rounding moves or loses it.
-        if (k := (~(q > 1e-5)).nonzero()[0]).size:
-            edge = self._liquid_at_entropy(s[k], T[k])
-            misfit = (curve.at(edge, ("h_liq", "s_liq")) - [h[k], s[k]]) / [[T_c], [1]]
-            on = (np.abs(misfit) < 1e-12 * R).all(axis=0)  # the curve's own accuracy
+        if (k := (~(q > 1e-5) & ~(s > tie_lines.ends("s")[0].thin)).nonzero()[0]).size:
+            edge = search.saturated_liquid(h[k], s[k], T[k])
+            on = np.isfinite(edge)
             T[k[on]], q[k[on]] = edge[on], 0.0
         return self.isotherm(T).inside("q", q).among(i)
-
-    def _liquid_at_entropy(self, s: Array, T: Array) -> Array:
-        """The saturated liquid's temperature, by secants from one close to it."""
-        step = 1e-7
-        for _ in range(3):
-            here, below = self._curve.at(np.append(T, T * (1 - step)), ("s_liq",)).reshape(2, -1)
-            T = T * (1 + step * (s - here) / (here - below))
-        return T

@@ -39,9 +39,9 @@ class _Stretch:
             at = critical.T * (1 - x * x)
             guess = np.interp(x, traced, rho[0]), np.exp(np.interp(x, traced, np.log(rho[1])))
             both = homogeneous(equation, np.tile(at, 2), maxwell(equation, at, *guess).ravel())
-            rows = np.vstack(
-                [both.p[x.size :], *(a.reshape(2, -1) for a in (both.rho, both.h, both.s)), both.stiffness[: x.size]]
-            )
+            p = both.p[x.size :]  # the vapour's; the liquid's has a rounding error, which is in its h too
+            h = both.h + (np.tile(p, 2) - both.p) / both.rho
+            rows = np.vstack([p, *(a.reshape(2, -1) for a in (both.rho, h, both.s)), both.stiffness[: x.size]])
             rows /= self._units[:, None]
             for name in _LOGARITHMIC:
                 rows[_ROWS[name]] = np.log(rows[_ROWS[name]])

@@ -1,0 +1,84 @@
+"""For each pair that needs a search, the solvers to try in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from eosctl.arrays import Array, Index
+from eosctl.engine.boundary import Boundary
+from eosctl.engine.flash import isolines, ph_hs
+from eosctl.engine.flash.starting_values import seeds
+from eosctl.engine.properties import Found, States
+from eosctl.engine.request import Pair
+from eosctl.engine.surface import Surface
+
+Solver = Callable[[Array, Array], Found]
+
+
+class Stage(NamedTuple):
+    solve: Solver
+    wide: bool = False  # it searches beyond the range, for the points that have no solution so far
+    in_range: bool = False  # beyond the range it may miss a second solution, so what it finds there is dropped
+    ambiguous: Callable[[Array, Array], Index] | None = None  # the points that are known to be so without a search
+
+
+def _quality(boundary: Boundary, name: str, quality: str) -> Iterator[Stage]:
+    if name == "T":
+        yield Stage(lambda T, q: boundary.isotherm(T).inside(quality, q))
+    elif name == "p":
+        yield Stage(lambda p, q: boundary.isobar(p, True).inside(quality, q))
+    else:
+        yield Stage(lambda value, q: boundary.quality_line(name, value, quality, q, False))
+        yield Stage(lambda value, q: boundary.quality_line(name, value, quality, q, True), wide=True)
+
+
+def _within_reach(surface: Surface, wide: bool, h: Array, s: Array) -> Found:
+    from eosctl.engine.flash.reach import Reach
+
+    i = seeds(surface, Reach, wide)(h, s).nonzero()[0]
+    return ph_hs.isentrope(surface, h[i], s[i], wide).among(i) if i.size else Found(i, States.unknown(0))
+
+
+def _isentrope(surface: Surface) -> Iterator[Stage]:
+    for wide in (False, True):
+        yield Stage(partial(surface.boundary.isentrope, extrapolate=wide), wide)
+        if surface.has_dome or not wide:
+            yield Stage(partial(ph_hs.quick_isentrope, surface, wide=wide), wide)
+        if surface.has_dome:
+            yield Stage(partial(_within_reach, surface, wide), wide)
+        else:
+            yield Stage(partial(ph_hs.isentrope, surface, wide=wide), wide)
+
+
+def _quick(surface: Surface, first: str, second: str) -> Iterator[Stage]:
+    if first == "p" and second != "rho":
+        yield Stage(lambda p, value: ph_hs.quick_isobar(surface, p, second, value))
+        return
+    from eosctl.engine.flash.isochores import quick_isochore
+    from eosctl.engine.flash.isotherms import quick_isotherm, surely_two
+
+    if first == "rho" and surface.has_boundary:
+        yield Stage(lambda rho, value: quick_isochore(surface, rho, second, value), in_range=True)
+    elif first == "p" and surface.has_dome:
+        yield Stage(lambda p, rho: quick_isochore(surface, rho, "p", p), in_range=True)
+    elif first == "T" and surface.has_dome:
+        yield Stage(
+            lambda T, value: quick_isotherm(surface, T, second, value),
+            in_range=True,
+            ambiguous=lambda T, value: surely_two(surface, T, second, value),
+        )
+
+
+def stages(surface: Surface, pair: Pair, molar: bool) -> Iterator[Stage]:
+    first, second = pair
+    if second == "q":
+        yield from _quality(surface.boundary, first, "q_molar" if molar else "q")
+    elif first == "h":
+        yield from _isentrope(surface)
+    else:
+        yield from _quick(surface, first, second)
+        line = {"T": isolines.isotherm, "p": isolines.isobar, "rho": isolines.isochore}[first]
+        yield Stage(lambda x, y: line(surface, x, second, y, False))
+        yield Stage(lambda x, y: line(surface, x, second, y, True), wide=True)

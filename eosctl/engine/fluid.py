@@ -111,6 +111,11 @@ class Fluid:
         on_boundary = T_sat, T_bubble, T_dew, p_sat, p_bubble, p_dew
         values = (T, p, rho, v, h, s, u, q, q_molar, *on_boundary, superheat, subcooling)
         given = {name: value for name, value in zip(ALL_INPUTS, values, strict=True) if value is not None}
+        if phase is None and solution is None:
+            from eosctl.engine.flash.scalar import ordinary_state
+
+            if states := ordinary_state(self._surface, given):
+                return State(self._surface, states, np.zeros(1, np.int8), (), extrapolate)
         return self._solve(given, Options(extrapolate, phase, solution))
 
     def saturation(

@@ -8,6 +8,7 @@ import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
 from eosctl.models.equation import ZERO_DELTA, Equation
+from eosctl.numerics.floats import namespace
 
 SECOND_ORDER = ((0, 0), (0, 1), (0, 2), (1, 0), (2, 0), (1, 1))
 
@@ -91,18 +92,18 @@ class Caloric(NamedTuple):
 
 
 def reduced(equation: Equation, T: Array, rho: Array) -> tuple[Array, Array]:
-    return equation.T_r / T, np.maximum(rho / equation.rho_r, ZERO_DELTA)
+    return equation.T_r / T, namespace(rho).maximum(rho / equation.rho_r, ZERO_DELTA)
 
 
 def homogeneous(equation: Equation, T: Array, rho: Array) -> States:
+    """It takes floats too."""
     tau, delta = reduced(equation, T, rho)
     A00, A01, A02, A10, A20, A11 = equation.residual(tau, delta, SECOND_ORDER)
     I0, I1, I2 = equation.ideal.derivatives(tau)
     R = equation.R
     RT, Z, energy = R * T, 1 + A01, I1 + A10
-    s = R * (energy - I0 - A00 - np.log(delta))
-    q = np.full(T.shape, np.nan)
-    return States(T, rho, rho * RT * Z, RT * (energy + Z), s, -R * (I2 + A20), Z + A01 + A02, Z - A11, q)
+    s = R * (energy - I0 - A00 - namespace(delta).log(delta))
+    return States(T, rho, rho * RT * Z, RT * (energy + Z), s, -R * (I2 + A20), Z + A01 + A02, Z - A11, T * np.nan)
 
 
 def ideal_gas(equation: Equation, T: Array, p: Array) -> Caloric:

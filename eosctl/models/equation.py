@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from copy import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from eosctl.models.cubic import LagoSoundSpeed
 from eosctl.models.families import FAMILIES
 from eosctl.models.ideal import IdealGas
 from eosctl.models.kernel import Kernel, fits_kernel
+from eosctl.numerics.floats import is_float
 from eosctl.numerics.jet import Jet, Order
 
 ZERO_DELTA = 1e-100  # stands for delta = 0, so that logarithms and limits at zero density need no special case
@@ -57,6 +59,8 @@ class Equation:
 
     def residual(self, tau: Array, delta: Array, orders: tuple[Order, ...]) -> Array:
         """`A_ij = tau^i delta^j d^(i+j) alpha_r / dtau^i ddelta^j`, one row for each (i, j) in `orders`."""
+        if is_float(tau):
+            return self._at_point(tau, delta, orders)  # type: ignore[no-any-return]
         A = self._kernel(tau, delta, orders) if self._kernel else np.zeros((len(orders), tau.size))
         for name in self._others:
             support = FAMILIES[name].support
@@ -65,6 +69,16 @@ class Equation:
                 i = points[start : start + _JET_BLOCK]
                 A[:, i] += self._formula(name, tau[i], delta[i], delta[i], orders)
         return A
+
+    def _at_point(self, tau: Any, delta: Any, orders: tuple[Order, ...]) -> Any:
+        """The same for floats, as a list."""
+        for name in self._others:
+            if not (support := FAMILIES[name].support) or support(tau, delta, self.families[name]):
+                break
+        else:
+            if self._kernel:
+                return self._kernel.at_point(tau, delta, orders)
+        return self.residual(np.array([tau]), np.array([delta]), orders)[:, 0].tolist()
 
     def zero_density(self, tau: Array, orders: tuple[Order, ...]) -> Array:
         """The exact limits of `A_ij / delta^j` at delta = 0."""

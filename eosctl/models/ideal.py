@@ -7,8 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.numerics.floats import is_float, namespace
 
 Pairs = tuple[tuple[float, float], ...]
+
+
+def _planck_einstein(x: Array) -> tuple[Array, Array, Array]:
+    """ln(1 - e^-x), its first scaled derivative, and minus its second."""
+    xp = namespace(x)
+    e = xp.exp(-x)
+    rest = 1 - e
+    x /= rest
+    e *= x
+    return xp.log(rest), e, e * x
 
 
 class IdealGas(NamedTuple):
@@ -25,24 +36,25 @@ class IdealGas(NamedTuple):
     planck_einstein: Pairs = ()  # (n, b)
 
     def derivatives(self, tau: Array) -> tuple[Array, Array, Array]:
-        """alpha0 - ln delta, and its first two scaled derivatives in tau."""
-        log = np.log(tau)
+        """alpha0 - ln delta, and its first two scaled derivatives in tau, which may be a float."""
+        xp = namespace(tau)
+        log = xp.log(tau)
         linear = self.a2 * tau
-        A0, A1, A2 = self.a1 + linear + self.log_tau * log, linear + self.log_tau, np.full_like(tau, -self.log_tau)
+        A0, A1, A2 = self.a1 + linear + self.log_tau * log, linear + self.log_tau, 0 * tau - self.log_tau
         if self.tau_log_tau:
             term = self.tau_log_tau * tau
             A0, A1, A2 = A0 + term * log, A1 + term * (log + 1), A2 + term
         for n, t in self.power:
-            term = n * np.exp(t * log)
+            term = n * xp.exp(t * log)
             A0, A1, A2 = A0 + term, A1 + t * term, A2 + t * (t - 1) * term
-        if self.planck_einstein:
-            weights, b = np.array(self.planck_einstein).T
-            x = b[:, None] * tau
-            e = np.exp(-x)
-            rest = 1 - e
-            x /= rest
-            e *= x
-            A0, A1, A2 = A0 + weights @ np.log(rest), A1 + weights @ e, A2 - weights @ (e * x)
+        if is_float(tau):
+            for n, b in self.planck_einstein:
+                value, slope, bend = _planck_einstein(b * tau)
+                A0, A1, A2 = A0 + n * value, A1 + n * slope, A2 - n * bend
+        elif self.planck_einstein:
+            weights, rates = np.array(self.planck_einstein).T
+            value, slope, bend = _planck_einstein(rates[:, None] * tau)
+            A0, A1, A2 = A0 + weights @ value, A1 + weights @ slope, A2 - weights @ bend
         return A0, A1, A2
 
     def third_derivative(self, tau: Array) -> Array:

@@ -8,12 +8,15 @@ expanding them in x keeps the digits that an expansion in tau would lose.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.numerics.jet import Order
 
 _MAX_POWER = 8
+_POINTS = 2040  # at a time; not a power of two, whose rows would collide in the cache
 _PRODUCT_SIZE = 1_000_000  # multiplications; BLAS keeps smaller products on one thread and in the cache
 
 
@@ -43,6 +46,7 @@ class Kernel:
                 Q[rows] = _bell(p["beta"], p["gamma"] - 1)
         self.P, self.Q = _trimmed(P), _trimmed(Q)
         self._plans: dict[tuple[Order, ...], tuple[Array, list[tuple[int, int]]]] = {}
+        self._point_plans: dict[tuple[Order, ...], tuple[Array, int, int]] = {}
         # Columns: ln tau, ln delta, x^2, x, 1, delta, delta^2, ...
         constant = self.P[:, :1] + self.Q[:, :1]
         self._exponents = np.hstack([self.t[:, None], self.d[:, None], Q[:, :0:-1], constant, self.P[:, 1:]])
@@ -57,13 +61,35 @@ class Kernel:
             self._plans[orders] = weights, [(block.shape[0], block.shape[1]) for block in blocks]
         return self._plans[orders]
 
+    def _point_plan(self, orders: tuple[Order, ...]) -> tuple[Array, int, int]:
+        """The weights as (order, power of x, power of delta, term), flattened; and both numbers of powers."""
+        weights, shapes = self._plan(orders)
+        A, B = max(a for a, _ in shapes), max(self.P.shape[1], *(b for _, b in shapes))
+        padded, end = np.zeros((len(orders), A, B, self.n.size)), 0
+        for own, (a, b) in zip(padded, shapes, strict=True):
+            own[:a, :b] = weights[end : (end := end + a * b)].reshape(a, b, -1)
+        return padded.reshape(-1, self.n.size), A, B
+
+    def at_point(self, tau: float, delta: float, orders: tuple[Order, ...]) -> list[float]:
+        """The same products for one point."""
+        if orders not in self._point_plans:
+            self._point_plans[orders] = self._point_plan(orders)
+        (weights, A, B), x = self._point_plans[orders], tau - 1
+        values, power = [math.log(tau), math.log(delta), x * x, x, 1.0], 1.0
+        for _ in range(1, B):
+            values.append(power := power * delta)
+        basis = np.array(values + [x**a for a in range(A)])
+        terms = np.exp(self._exponents.dot(basis[: self._exponents.shape[1]]))
+        sums = weights.dot(terms).reshape(-1, B).dot(basis[4:-A])
+        result: list[float] = sums.reshape(-1, A).dot(basis[-A:]).tolist()
+        return result
+
     def __call__(self, tau: Array, delta: Array, orders: tuple[Order, ...]) -> Array:
         weights, shapes = self._plan(orders)
         x_powers = max(a for a, _ in shapes)
         delta_powers = max(self.P.shape[1], *(b for _, b in shapes))
         result = np.empty((len(orders), tau.size))
-        # Not a power of two, whose rows would collide in the cache.
-        size = min(2040, _PRODUCT_SIZE // weights.size + 256) // 8 * 8
+        size = min(_POINTS, _PRODUCT_SIZE // weights.size + 256) // 8 * 8
         for start in range(0, tau.size, size):
             part = slice(start, start + size)
             t, d = tau[part], delta[part]

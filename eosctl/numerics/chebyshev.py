@@ -13,8 +13,8 @@ _CELLS = 4096  # the narrowest piece; every piece is a run of cells, so finding 
 _ANGLES = np.pi * (np.arange(_DEGREE, -1, -1) + 0.5) / (_DEGREE + 1)
 _NODES = np.cos(_ANGLES)
 _LAST_COEFFICIENT = np.cos(_DEGREE * _ANGLES) * 2 / (_DEGREE + 1)
-_ONES = np.ones(_DEGREE + 1)
-_BLOCK = 4000  # points whose coefficients fit in the cache
+_EXPONENTS = np.arange(_DEGREE, -1.0, -1)
+_FEW = 100  # points, for which the number of numpy calls counts more than their work
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
 
 
@@ -47,23 +47,29 @@ class Piecewise:
         self._piece[-1] = self._piece[-2]
         self._centre, self._scale = (np.concatenate([piece[k] for piece in pieces]) for k in (0, 1))
         self._powers = np.concatenate([piece[2] for piece in pieces], axis=1)
+        self._by_power = self._powers.swapaxes(1, 2).copy()
+
+    def at_point(self, x: float) -> list[float]:
+        """Every function at one x."""
+        cell = x * _CELLS
+        piece = self._piece.item(min(max(int(cell), 0), _CELLS))
+        u = (cell - self._centre.item(piece)) * self._scale.item(piece)
+        values: list[float] = self._powers[:, piece].dot(u**_EXPONENTS).tolist()
+        return values
 
     def __call__(self, x: Array, rows: Sequence[int]) -> Array:
         cell = x * _CELLS
         piece = self._piece.take(cell.astype(np.intp), mode="clip")
         u = (cell - self._centre.take(piece)) * self._scale.take(piece)
-        result = np.empty((len(rows), x.size))
-        for start in range(0, x.size, _BLOCK):
-            part = slice(start, start + _BLOCK)
-            powers = np.empty((_DEGREE + 1, u[part].size))
-            powers[-1] = 1.0
-            for k in range(_DEGREE, 0, -1):
-                np.multiply(powers[k], u[part], out=powers[k - 1])
-            by_point = powers.T.copy()
-            for out, row in zip(result[:, part], rows, strict=True):
-                terms = self._powers[row].take(piece[part], axis=0)
-                terms *= by_point
-                np.matmul(terms, _ONES, out=out)
+        if x.size < _FEW:
+            return np.einsum("rnk,nk->rn", self._powers[np.array(rows)[:, None], piece], u[:, None] ** _EXPONENTS)  # type: ignore[no-any-return]
+        result, coefficient = np.empty((len(rows), x.size)), np.empty(x.size)
+        for value, row in zip(result, rows, strict=True):
+            first, *rest = self._by_power[row]
+            first.take(piece, out=value, mode="clip")
+            for powers in rest:
+                value *= u
+                value += powers.take(piece, out=coefficient, mode="clip")
         return result
 
 

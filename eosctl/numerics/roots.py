@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eosctl.arrays import Array, Index
+from eosctl.numerics.floats import namespace
 
 # f(x, i) gives, for the points i: the value, a proposal for the next x (NaN to leave the choice to the solver), and
 # the relative step below which that proposal is final.
@@ -20,17 +21,18 @@ def solve(f: Residual, lo: Array, hi: Array, x: Array, narrowest: float = 1e-15)
     otherwise the bracket is halved, down to a relative width of `narrowest`.
     """
     result, i = np.empty(x.size), np.arange(x.size)
-    steps = np.full((2, x.size), np.inf)  # the last two, once progress is in doubt
     for iteration in range(120):
         if not i.size:
             break
         value, new, tolerance = f(x, i)
-        result[i] = new
+        result[i if iteration else slice(None)] = new
         if not (k := (~(np.abs(new - x) <= tolerance * x)).nonzero()[0]).size:
             return result
         i, x, new, below, lo, hi = i[k], x[k], new[k], value[k] < 0, lo[k], hi[k]
         lo, hi = np.where(below, x, lo), np.where(below, hi, x)
         trusted = (new >= lo) & (new <= hi)
+        if iteration == 3:
+            steps = np.full((2, result.size), np.inf)  # the last two, once progress is in doubt
         if iteration > 3:
             trusted &= np.abs(new - x) < 0.5 * steps[iteration % 2, i]
         if (k := (~trusted).nonzero()[0]).size:
@@ -50,8 +52,9 @@ def power_law_step(newton: Array, power: Array) -> Array:
 
     With the power that matches f's curvature it converges cubically, and suits stiff liquids and thin gases alike.
     """
-    power = (power + 1e-9).clip(-1e4, 1e4)
-    step: Array = np.log1p(np.maximum(power * newton, -0.9)) / power
+    xp = namespace(power)
+    power = xp.clip(power + 1e-9, -1e4, 1e4)
+    step: Array = xp.log1p(xp.maximum(power * newton, -0.9)) / power
     return step
 
 

@@ -8,13 +8,14 @@ from eosctl.arrays import Array, Codes, Mask
 from eosctl.engine import status
 from eosctl.engine.properties import States
 from eosctl.engine.surface import FLAT, Surface
+from eosctl.numerics.floats import is_float, namespace
 
 _SOLVED = 1e-10  # the error in T and rho that a solver may leave
 _POLE = 1e4  # the most that such an error may be magnified, or beside a pole it would explain anything
 _EDGE = 1e-9  # how sharply the boundary's density is known, where the isotherm is not flat
 _EDGE_PRESSURE = 1e-13  # the rounding of p / (rho R T), which on a flat isotherm blurs that density
 # A cold liquid's Z is a small difference of large numbers. Below the first it is rounding; below the second, wrong.
-_COLD_Z, _LEAST_Z = 1e-3, -1e-5
+COLD_Z, _LEAST_Z = 1e-3, -1e-5
 
 
 def judge(
@@ -27,7 +28,7 @@ def judge(
     single, R = np.isnan(at.q), surface.equation.R
     solved = np.isfinite(at.h + at.p)
     for name, value in given.items():
-        solved &= _reproduces(at, name, value, R)
+        solved &= reproduces(at, name, value, R)
     if "p" in given:
         at = at._replace(p=given["p"])
     stable = ~single | ((at.stiffness > -FLAT) & (at.cv > 0))
@@ -39,7 +40,7 @@ def judge(
             solved[i] &= at.T[i] >= surface.boundary.T_farthest  # with no saturation curve, the phase is unknown
         if "p" not in given and branch is None:
             scale = R * at.T * at.rho
-            if (i := (single & (at.p < _COLD_Z * scale)).nonzero()[0]).size:
+            if (i := (single & (at.p < COLD_Z * scale)).nonzero()[0]).size:
                 solved[i] &= at.p[i] > _LEAST_Z * scale[i]
                 at.p[i] = np.fmax(at.p[i], surface.saturated(at.T[i], "p").dense)
     codes = surface.range_status(at.T, at.p)
@@ -52,12 +53,16 @@ def judge(
     return at, codes
 
 
-def _reproduces(at: States, name: str, value: Array, R: float) -> Mask:
-    by_T, by_rho = at.slopes(name, R)
+def reproduces(at: States, name: str, value: Array, R: float) -> Mask:
+    """It takes floats too."""
     size = value if name in ("T", "p", "rho") else 10 * R * (1 if name == "s" else at.T)
+    misfit = abs(at.value(name) - value)
+    close: Mask = misfit <= _SOLVED * size
+    if close if is_float(value) else close.all():
+        return close
+    by_T, by_rho = at.slopes(name, R)
     most = _POLE * (size + at.rho * R * at.T if name == "p" else size)
-    allowed = _SOLVED * np.fmax(np.minimum(np.abs(by_T) + np.abs(by_rho), most), size)
-    close: Mask = np.abs(at.value(name) - value) <= allowed
+    close |= misfit <= _SOLVED * namespace(value).minimum(abs(by_T) + abs(by_rho), most)
     return close
 
 

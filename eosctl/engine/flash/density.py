@@ -1,4 +1,4 @@
-"""Density from temperature and pressure."""
+"""Density from temperature and pressure. The starts and the step take floats as well as arrays."""
 
 import numpy as np
 
@@ -6,11 +6,45 @@ from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.boundary import Ends
 from eosctl.engine.surface import FLAT, Surface
 from eosctl.models.equation import ZERO_DELTA, Equation
+from eosctl.numerics.floats import namespace
 from eosctl.numerics.roots import power_law_step, solve
 
 # A step that is final. The error is its cube times a factor that is large near a flat spot, and small in a thin gas.
-_LAST_STEP, _LAST_STEP_FLAT, _LAST_STEP_THIN = 2.05e-5, 5e-7, 1.705e-4
+_LAST_STEP, _LAST_STEP_FLAT, _LAST_STEP_THIN = 2e-5, 5e-7, 1.7e-4
 _THIN_GAS = 5e-3  # |Z - 1| + delta
+
+
+def liquid_start(equation: Equation, T: Array, p: Array, p_sat: Array, rho_liq: Array, stiffness: Array) -> Array:
+    """A liquid's pressure grows about as rho^10."""
+    xp, strain = namespace(T), (p - p_sat) / (equation.R * T * rho_liq * (stiffness + 0.05))
+    rho: Array = rho_liq * xp.exp(0.1 * xp.log(xp.maximum(1 + 10 * strain, 1)))
+    return rho
+
+
+def vapor_start(equation: Equation, T: Array, p: Array, p_sat: Array, rho_vap: Array) -> Array:
+    """A vapour's Z falls almost linearly from 1 to its saturated value."""
+    xp, ideal = namespace(T), p / (equation.R * T)
+    rho: Array = xp.minimum(ideal / xp.maximum(1 - p / p_sat + ideal / rho_vap, 0.1), rho_vap)
+    return rho
+
+
+def hot_start(equation: Equation, T: Array, p: Array, condenses: bool) -> Array:
+    xp, delta = namespace(T), p / (equation.R * equation.rho_r * T)
+    attraction = xp.minimum(delta, 0.4) if condenses else 0.0
+    rho: Array = equation.rho_r * xp.minimum(delta * (1 + attraction), 1.7 * xp.sqrt(xp.sqrt(delta)))
+    return rho
+
+
+def step(equation: Equation, tau: Array, delta: Array, target: Array) -> tuple[Array, Array, Array, Array]:
+    """Toward delta Z = target: the excess of Z, the stiffness, the next delta, and the step that would be final."""
+    xp, (A01, A02, A03) = namespace(tau), equation.residual(tau, delta, ((0, 1), (0, 2), (0, 3)))
+    Z = 1 + A01
+    shortfall, slope = target / delta - Z, Z + A01 + A02
+    softness = 1 / xp.maximum(slope, 1e-14)
+    growth = power_law_step(shortfall * softness, 1 + (2 * A01 + 4 * A02 + A03) * softness)
+    last_step = xp.maximum(_LAST_STEP * (softness < 3), _LAST_STEP_FLAT)
+    last_step = xp.maximum(_LAST_STEP_THIN * (abs(A01) + delta < _THIN_GAS), last_step)
+    return -shortfall, slope, xp.minimum(delta * xp.exp(growth), delta + 0.6), last_step
 
 
 def density(surface: Surface, T: Array, p: Array, liquid: Mask | bool | None = None) -> tuple[Array, Ends]:
@@ -18,46 +52,35 @@ def density(surface: Surface, T: Array, p: Array, liquid: Mask | bool | None = N
 
     Where a branch ends before reaching p, the result is near that end: the caller checks it.
     """
-    equation = surface.equation
-    p_sat, (rho_liq, rho_vap), (stiffness, _) = surface.boundary.isotherm(T).ends("p", "rho", "stiffness")
+    equation, (p_sat,) = surface.equation, surface.boundary.isotherm(T).ends("p")
     above = p > (0.5 * (p_sat.dense + p_sat.thin) if surface.glides else p_sat.thin)
-    is_liquid = above if liquid is None else liquid & (p_sat.thin > 0)
-    RT = equation.R * T
-    ideal = p / RT
-    # A liquid's pressure grows about as rho^10, and a vapour's Z falls almost linearly from 1 to its saturated value.
-    strain = (p - p_sat.dense) / (RT * rho_liq * (stiffness + 0.05))
-    compressed = rho_liq * np.exp(0.1 * np.log(np.maximum(1 + 10 * strain, 1)))
-    vapor = np.minimum(ideal / np.maximum(1 - p / p_sat.thin + ideal / rho_vap, 0.1), rho_vap)
-    start = np.where(is_liquid, compressed, vapor)
-    lo, hi = np.fmax(rho_vap, 0) * is_liquid, rho_vap * (1 + 1e-6) / ~above  # infinite for a liquid
-    if liquid is not None:
-        hi = np.where(is_liquid, np.inf, np.where(above, rho_liq, hi))
-    if (i := (T > surface.boundary.highest[0]).nonzero()[0]).size:
-        delta = ideal[i] / equation.rho_r
-        attraction = np.minimum(delta, 0.4) if surface.has_boundary else 0.0
-        delta = np.minimum(delta * (1 + attraction), 1.7 * np.sqrt(np.sqrt(delta)))
-        start[i], hi[i] = delta * equation.rho_r, np.inf
+    is_liquid, hot = above if liquid is None else liquid & (p_sat.thin > 0), T > surface.boundary.highest[0]
+    start, lo, hi = np.empty(T.size), np.zeros(T.size), np.full(T.size, np.inf)
+    if (i := is_liquid.nonzero()[0]).size:
+        (rho_liq, lo[i]), (stiffness, _) = surface.boundary.isotherm(at := T[i]).ends("rho", "stiffness")
+        start[i] = liquid_start(equation, at, p[i], p_sat.dense[i], rho_liq, stiffness)
+    if (i := (~(is_liquid | hot)).nonzero()[0]).size:
+        rho_liq, rho_vap = surface.saturated(at := T[i], "rho")
+        start[i] = vapor_start(equation, at, p[i], p_sat.thin[i], rho_vap)
+        hi[i] = rho_vap * (1 + 1e-6) if liquid is None else np.where(above[i], rho_liq, rho_vap * (1 + 1e-6))
+    if (i := hot.nonzero()[0]).size:
+        start[i] = hot_start(equation, T[i], p[i], surface.has_boundary)
     return surface.density_off_chart(T, p, density_from(equation, T, p, start, lo, hi)), p_sat
 
 
 def density_from(equation: Equation, T: Array, p: Array, start: Array, lo: Array, hi: Array) -> Array:
     """The density between lo and hi on the branch through `start`. Only a liquid's branch has lo above zero."""
     scale = 1 / equation.rho_r
-    tau, target = equation.T_r / T, p * (scale / equation.R) / T
-    spinodal_below = start * (lo > 0) * scale
+    tau, target, start = equation.T_r / T, p * (scale / equation.R) / T, start * scale
 
     def residual(delta: Array, i: Index) -> tuple[Array, Array, Array]:
-        everyone = i.size == tau.size
-        A01, A02, A03 = equation.residual(tau if everyone else tau[i], delta, ((0, 1), (0, 2), (0, 3)))
-        Z = 1 + A01
-        shortfall, slope = (target if everyone else target[i]) / delta - Z, Z + A01 + A02
-        softness = 1 / np.maximum(slope, 1e-14)
-        growth = power_law_step(shortfall * softness, 1 + (2 * A01 + 4 * A02 + A03) * softness)
-        new = np.minimum(delta * np.exp(growth), delta + 0.6)
-        if (k := (~(slope > -FLAT)).nonzero()[0]).size:
-            shortfall[k], new[k] = np.where(delta[k] < spinodal_below[i[k]], 1.0, np.nan), np.nan
-        last_step = np.where(softness < 3, _LAST_STEP, _LAST_STEP_FLAT)
-        return -shortfall, new, np.where(np.abs(A01) + delta < _THIN_GAS, _LAST_STEP_THIN, last_step)
+        own = slice(None) if i.size == tau.size else i
+        excess, slope, new, last_step = step(equation, tau[own], delta, target[own])
+        if (k := (~(slope > -FLAT)).nonzero()[0]).size:  # past a spinodal
+            excess[k], new[k] = np.where((lo[i[k]] > 0) & (delta[k] < start[i[k]]), -1.0, np.nan), np.nan
+        return excess, new, last_step
 
-    delta = solve(residual, lo * scale, hi * scale, np.maximum(start * scale, ZERO_DELTA))
-    return np.where((p == 0) & (lo == 0), 0.0, delta * equation.rho_r)
+    rho = solve(residual, lo * scale, hi * scale, np.maximum(start, ZERO_DELTA)) * equation.rho_r
+    if not p.all():
+        rho[(p == 0) & (lo == 0)] = 0.0
+    return rho

@@ -15,7 +15,7 @@ from eosctl.engine.request import Options, Pair
 from eosctl.engine.surface import CONVERSION, ROUNDING, Surface, prints_as
 
 SATURATION_BAND = 1e-7  # T and p this close (relative) to saturation do not tell the phase
-_BLOCK = 32000  # points solved together: enough to hide Python's overhead, few enough for the cache
+_BLOCK = 64000  # points solved together: enough to hide Python's overhead, few enough for the cache
 _HUGE = 1e300  # anything larger overflows in the first product
 _PRINTED_CRITICAL = {"T": 1e-5, "p": 2e-4}  # the most by which a paper's rounding moves its critical point
 _CRITICAL_DIGITS = {"T": 5, "p": 4}  # with fewer, a value such as 370 K is a round number and no critical point
@@ -141,9 +141,9 @@ def _direct(surface: Surface, pair: Pair, x: Array, y: Array, options: Options) 
             states.put(*surface.boundary.isotherm(x[i]).inside("p", y[i]).among(i))
         states, codes = judge(surface, states, {"p": y}, branch, True)
         if branch is None:
-            band = SATURATION_BAND * p_thin
-            on_line = (np.abs(y - p_dense) <= band) & (np.abs(y - p_thin) <= band) & (x < surface.critical.T)
-            codes[on_line & (options.extrapolate | (codes != status.OUT_OF_RANGE))] = status.SATURATION_LINE
+            i = (np.abs(y - p_thin) <= SATURATION_BAND * p_thin).nonzero()[0]
+            on_line = (np.abs(y[i] - p_dense[i]) <= SATURATION_BAND * p_thin[i]) & (x[i] < surface.critical.T)
+            codes[i[on_line & (options.extrapolate | (codes[i] != status.OUT_OF_RANGE))]] = status.SATURATION_LINE
             if surface.has_dome and (np.abs(x / surface.critical.T - 1) < MARGIN).any():
                 states = states._replace(p=y.copy())
                 _at_critical_point(surface, x, y, states, codes)

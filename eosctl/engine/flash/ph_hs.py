@@ -25,7 +25,7 @@ def quick_isobar(surface: Surface, p: Array, name: str, value: Array) -> Found:
     if not i.size or not surface.has_boundary:
         return wet
     p, value = p[i], value[i]
-    start = seeds(surface, IsobarSeeds, name)(p, value, np.array([end[i] for end in crossing.ends(name)[0]]))
+    start = seeds(surface, IsobarSeeds, name)(p, value, [end[i] for end in crossing.ends(name)[0]])
     T, rho = newton(surface.equation, ("p", name), p, value, *start)
     return Found.join(wet, Found(i, homogeneous(surface.equation, T, rho)))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,24 +11,30 @@ from eosctl.arrays import Array, Mask
 from eosctl.engine.flash.density import density
 from eosctl.engine.properties import States, homogeneous
 from eosctl.engine.surface import Surface
+from eosctl.numerics.floats import is_float, namespace
 
 _ISOBARS, _SAMPLES, _COLUMNS, _ISENTROPES = 64, 16, 48, 96
 _ISOCHORES = 192
 
 
-def _bilinear(tables: Array, row: Array, column: Array) -> Array:
+def _between(*values: Array) -> Array:
+    a, b, c, d, down, across = values
+    near = a + (b - a) * across
+    return near + (c + (d - c) * across - near) * down
+
+
+def _bilinear(tables: Array, row: Array, column: Array) -> list[Array]:
     """Each of `tables[k]` at fractional rows and columns, held at the edges."""
-    _, rows, columns = tables.shape
-    row, column = np.clip(row, 0, rows - 1.001), np.clip(column, 0, columns - 1.001)
+    xp, (_, rows, columns) = namespace(row), tables.shape
+    row, column = xp.clip(row, 0, rows - 1.001), xp.clip(column, 0, columns - 1.001)
+    if is_float(row):
+        corners = tables[:, int(row) : int(row) + 2, int(column) : int(column) + 2].tolist()
+        return [_between(*near, *far, row % 1, column % 1) for near, far in corners]
     i, j = row.astype(np.intp), column.astype(np.intp)
-    a, b, c, d = (
-        tables.reshape(len(tables), -1)
-        .take(i * columns + j + np.array([[0], [1], [columns], [columns + 1]]), axis=1, mode="clip")
-        .swapaxes(0, 1)
-    )
-    column -= j
-    near = a + (b - a) * column
-    result: Array = near + (c + (d - c) * column - near) * (row - i)
+    first, result = i * columns + j, []
+    for table in tables.reshape(len(tables), -1):
+        a, b, c, d = (table[offset:].take(first, mode="clip") for offset in (0, 1, columns, columns + 1))
+        result.append(_between(a, b, c, d, row - i, column - j))
     return result
 
 
@@ -54,7 +60,7 @@ class Isobars:
         p_low = surface.saturated(np.array([self.T_low]), "p").thin.item() if wide else surface.boundary.lowest[1]
         self.p_c, self.p_low = surface.boundary.highest[1], p_low * 1.001
         self.p_max = max(surface.p_top(wide), 1.5 * self.p_c)
-        self._ends = self._place(np.array([self.p_low, self.p_max]))
+        self._ends = self._place(np.array([self.p_low, self.p_max])).tolist()
         place = np.linspace(self._ends[0], self._ends[1], _ISOBARS)
         root = np.sign(place) * np.sqrt(np.maximum((np.abs(place) + 0.1) ** 2 - 0.01, 0))
         self.p = self.p_c * np.exp(np.sign(root) * np.maximum(root**2, 0.005))
@@ -73,8 +79,10 @@ class Isobars:
         self.sound = (solved & (at.stiffness > 0) & (at.cv > 0)).reshape(T.shape)
 
     def _place(self, p: Array) -> Array:
-        log = np.log(p * (1 / self.p_c))
-        return np.copysign(np.sqrt(np.abs(log) + 0.01) - 0.1, log)
+        xp = namespace(p)
+        log = xp.log(p * (1 / self.p_c))
+        place: Array = xp.copysign(xp.sqrt(abs(log) + 0.01) - 0.1, log)
+        return place
 
     def row(self, p: Array) -> Array:
         row: Array = (self._place(p) - self._ends[0]) * ((_ISOBARS - 1) / (self._ends[1] - self._ends[0]))
@@ -91,8 +99,8 @@ class IsobarSeeds:
         value = np.fmax.accumulate(states.value(name), axis=1)
         summit = homogeneous(surface.equation, np.array([critical.T]), np.array([critical.rho])).value(name)[0]
         ends = np.where(isobars.p[:, None] > isobars.p_c, summit, value[:, _SAMPLES - 1 : _SAMPLES + 1])
-        self._summit, self._coldest = summit, ends[0, 1]
-        self._spans = np.nanmin(value - ends[:, :1]), np.nanmax(value - ends[:, 1:])
+        self._summit, self._coldest = float(summit), float(ends[0, 1])
+        self._spans = float(np.nanmin(value - ends[:, :1])), float(np.nanmax(value - ends[:, 1:]))
         self._tables = np.empty((2, 2 * _ISOBARS, _COLUMNS))
         share = np.linspace(1e-4, 1, _COLUMNS) ** 2
         for side in (0, 1):
@@ -103,19 +111,19 @@ class IsobarSeeds:
                     at = ends[k, side] + self._spans[side] * share
                     table[side * _ISOBARS + k] = np.interp(at, value[k], source[k])
 
-    def __call__(self, p: Array, value: Array, ends: Array) -> tuple[Array, Array]:
-        """`ends` are the saturated values at p, where there are any."""
-        isobars = self._isobars
-        held = np.clip(p, isobars.p_low, isobars.p_max)
+    def __call__(self, p: Array, value: Array, ends: Sequence[Array]) -> tuple[Array, Array]:
+        """`ends` are the saturated values at p, where there are any. It takes floats too."""
+        xp, isobars = namespace(p), self._isobars
+        held = xp.clip(p, isobars.p_low, isobars.p_max)
         if self._entropy:
-            value = value + self._entropy * np.log(np.minimum(p / held, 1.0))
-        ends = np.where(p > isobars.p_c, self._summit, ends)
-        hot: Mask = ~(value < ends[0])
-        distance = value - np.where(p < isobars.p_low, self._coldest, np.where(hot, ends[1], ends[0]))
-        column = np.sqrt(np.maximum(distance * np.where(hot, 1 / self._spans[1], 1 / self._spans[0]), 0))
-        row = np.minimum(isobars.row(held), _ISOBARS - 1.001) + hot * _ISOBARS
+            value = value + self._entropy * xp.log(xp.minimum(p / held, 1.0))
+        liquid, vapor = (xp.where(p > isobars.p_c, self._summit, end) for end in ends)
+        cold = value < liquid
+        distance = value - xp.where(p < isobars.p_low, self._coldest, xp.where(cold, liquid, vapor))
+        column = xp.sqrt(xp.maximum(distance * xp.where(cold, 1 / self._spans[0], 1 / self._spans[1]), 0))
+        row = xp.minimum(isobars.row(held), _ISOBARS - 1.001) + (1 - cold) * _ISOBARS
         T, second = _bilinear(self._tables, row, column * (_COLUMNS - 1))
-        return T, np.where(hot, second * p / T, second)
+        return T, xp.where(cold, second, second * p / T)
 
 
 class IsentropeSeeds:

@@ -17,6 +17,19 @@ _ROUNDING = 1e-13  # of a property that the equation itself gives
 _SAME_STATE = 1e-11  # the curve fixes T and rho no better than this
 
 
+def lever_rule(T: Array, q: Array, p: Array, *phases: Array) -> States:
+    """From rho, h and s of the liquid and the vapour. What two phases do not define is NaN. It takes floats too."""
+    (rho_liq, rho_vap, h_liq, h_vap, s_liq, s_vap), wet = phases, 1 - q
+    rho, h, s = rho_vap / (q + wet * rho_vap / rho_liq), wet * h_liq + q * h_vap, wet * s_liq + q * s_vap
+    return States(T, rho, p, h, s, T * np.nan, T * np.nan, T * np.nan, q)
+
+
+def saturated_phase(equation: Equation, T: Array, rho: Array, p: Array, q: Array) -> States:
+    """The equation's own values, but for p, a difference of large numbers in a liquid, and that error in h."""
+    phase = homogeneous(equation, T, rho)
+    return phase._replace(p=p, h=phase.h + (p - phase.p) / rho, q=q)
+
+
 class TieLines:
     """Isotherms and isobars cross the dome along the same lines; `along` says which these are."""
 
@@ -78,17 +91,11 @@ class TieLines:
         return beyond
 
     def _states(self, T: Array, q: Array) -> States:
-        """What two phases do not define is NaN; a saturated phase defines everything."""
-        p, rho_liq, rho_vap, h_liq, h_vap, s_liq, s_vap = self._curve.at(T)
-        wet = 1 - q
-        rho = np.where(q == 0, rho_liq, rho_vap / (q + wet * rho_vap / rho_liq))
-        cv, stiffness, thermal = np.full((3, T.size), np.nan)
-        states = States(T, rho, p, wet * h_liq + q * h_vap, wet * s_liq + q * s_vap, cv, stiffness, thermal, q)
+        p, rho_liq, rho_vap, *caloric = self._curve.at(T)
+        states = lever_rule(T.copy(), q.copy(), p, rho_liq, rho_vap, *caloric)
         if (i := ((q == 0) | (q == 1)).nonzero()[0]).size:
-            phase = homogeneous(self._equation, T[i], rho[i])
-            # Not p, a difference of large numbers in a liquid. Its error is taken out of h too.
-            states.h[i], states.s[i] = phase.h + (p[i] - phase.p) / rho[i], phase.s
-            cv[i], stiffness[i], thermal[i] = phase.cv, phase.stiffness, phase.thermal
+            rho = np.where(q[i] == 0, rho_liq[i], rho_vap[i])
+            states.put(i, saturated_phase(self._equation, T[i], rho, p[i], q[i]))
         return states
 
 
@@ -97,6 +104,7 @@ class Dome:
         self._equation, self._curve = equation, SaturationCurve(equation, T_min)
         self.critical = self.cricondentherm = self.cricondenbar = self._curve.critical
         self.highest, self.lowest = (self.critical.T, self.critical.p), (self._curve.T_low, self._curve.p_low)
+        self.main = self._curve.main  # all but the tip and the extension
         self._searches: dict[bool, TieLineSearch] = {}
 
     @property

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
+from operator import mul
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +17,7 @@ from eosctl.engine.saturation.maxwell import maxwell, trace_down, trace_near_cri
 from eosctl.errors import StateError
 from eosctl.models.equation import Equation
 from eosctl.numerics.chebyshev import Piecewise
+from eosctl.numerics.floats import is_float, namespace
 
 PROPERTIES = ("p", "rho_liq", "rho_vap", "h_liq", "h_vap", "s_liq", "s_vap")
 _ROWS = {name: row for row, name in enumerate((*PROPERTIES, "stiffness_liq"))}  # the last is for starting values only
@@ -21,7 +25,7 @@ _LOGARITHMIC = ("p", "rho_vap")
 _TIP = 1e-4  # of 1 - T/Tc. Flat critical isotherms put fine structure closer in, which most calls never need.
 
 
-class _Stretch:
+class Stretch:
     """The curve between the ends of a trace, in x = sqrt(1 - T/Tc), in which it is smooth at the critical point."""
 
     def __init__(
@@ -29,7 +33,7 @@ class _Stretch:
     ) -> None:
         self.critical, self.T_low = critical, float(T[-1])
         traced = np.sqrt(1 - T / critical.T)
-        self._x0, self._span = traced[0], traced[-1] - traced[0]
+        self._x0, self._span = float(traced[0]), float(traced[-1] - traced[0])
         energy = equation.R * critical.T
         # Each row is fitted in a unit that sets its accuracy.
         self._units = np.array([critical.p, *[critical.rho] * 2, *[10 * energy] * 2, *[10 * equation.R] * 2, 1e6])
@@ -49,11 +53,20 @@ class _Stretch:
 
         self._curve = Piecewise(solved, tolerance)
         self.T_high = float(T[0])
-        self.p_high, self.p_low = self.at(T[[0, -1]], ("p",))[0]
+        self.p_high, self.p_low = self.at(T[[0, -1]], ("p",))[0].tolist()
+
+    def _place(self, T: Any) -> Any:
+        return (namespace(T).sqrt((self.critical.T - T) * (1 / self.critical.T)) - self._x0) * (1 / self._span)
+
+    def at_point(self, T: float) -> list[float]:
+        """Every row at one temperature."""
+        values = self._curve.at_point(self._place(T))
+        for name in _LOGARITHMIC:
+            values[_ROWS[name]] = math.exp(values[_ROWS[name]])
+        return list(map(mul, values, self._units.tolist()))
 
     def at(self, T: Array, names: tuple[str, ...]) -> Array:
-        x = np.sqrt((self.critical.T - T) * (1 / self.critical.T))
-        values = self._curve((x - self._x0) * (1 / self._span), [_ROWS[name] for name in names])
+        values = self._curve(self._place(T), [_ROWS[name] for name in names])
         for value, name in zip(values, names, strict=True):
             if name in _LOGARITHMIC:
                 np.exp(value, out=value)
@@ -78,12 +91,14 @@ class _Stretch:
                 found += (target - self._curve(x, (_ROWS["p"],))[0]) * slope
             return np.atleast_2d(10 * found)
 
-        return Piecewise(solved, 1e-12), y0, span
+        return Piecewise(solved, 1e-12), float(y0), float(span)
 
     def temperature(self, p: Array) -> Array:
-        curve, y0, span = self._inverse
-        tau: Array = curve((np.sqrt(np.log(self.critical.p / p)) - y0) * (1 / span), (0,))[0] * 0.1
-        T: Array = self.critical.T / np.maximum(tau, 1.0)
+        """It takes a float too."""
+        xp, (curve, y0, span) = namespace(p), self._inverse
+        y = (xp.sqrt(xp.log(self.critical.p / p)) - y0) * (1 / span)
+        tau = (curve.at_point(y) if is_float(p) else curve(y, (0,)))[0] * 0.1
+        T: Array = self.critical.T / xp.maximum(tau, 1.0)
         return T
 
 
@@ -98,20 +113,20 @@ class SaturationCurve:
             raise StateError("the equation has no saturation curve below its critical point", "no-saturation")
         T, rho = trace_down(equation, T, rho, T_min * (1 - MARGIN))
         self._end = T[-2:], rho[:, -2:]
-        self._main = _Stretch(equation, self.critical, T, rho)
-        self.T_low, self.p_low = self._main.T_low, self._main.p_low
+        self.main = Stretch(equation, self.critical, T, rho)
+        self.T_low, self.p_low = self.main.T_low, self.main.p_low
 
     @cached_property
-    def _tip(self) -> _Stretch:
+    def _tip(self) -> Stretch:
         T, rho = trace_near_critical(self._equation, self.critical, np.geomspace(1e-13, _TIP, 120))
         T, rho = np.append(self.critical.T, T), np.hstack([[[self.critical.rho]] * 2, rho])
-        return _Stretch(self._equation, self.critical, T, rho, 3e-10)  # the solution's own rounding is larger here
+        return Stretch(self._equation, self.critical, T, rho, 3e-10)  # the solution's own rounding is larger here
 
     @cached_property
-    def _extension(self) -> _Stretch:
+    def _extension(self) -> Stretch:
         T, rho = trace_down(self._equation, *self._end, 0.5 * self.T_low)
         # The last stride may end on a spinodal, where the curve is no longer smooth.
-        return _Stretch(self._equation, self.critical, T[1:-1], rho[:, 1:-1]) if T.size > 3 else self._main
+        return Stretch(self._equation, self.critical, T[1:-1], rho[:, 1:-1]) if T.size > 3 else self.main
 
     @property
     def T_lowest(self) -> float:
@@ -119,8 +134,8 @@ class SaturationCurve:
 
     def at(self, T: Array, names: tuple[str, ...] = PROPERTIES) -> Array:
         """A row for each name, at each temperature; NaN where there is no saturation."""
-        values = self._main.at(T, names)
-        if (i := ((T > self._main.T_high) & (T <= self.critical.T)).nonzero()[0]).size:
+        values = self.main.at(T, names)
+        if (i := ((T > self.main.T_high) & (T <= self.critical.T)).nonzero()[0]).size:
             values[:, i] = self._tip.at(T[i], names)
             values[:, i[T[i] == self.critical.T]] = self._summit[[_ROWS[name] for name in names], None]
         if (i := (T < self.T_low).nonzero()[0]).size:
@@ -135,10 +150,10 @@ class SaturationCurve:
 
     def temperature(self, p: Array, extend: bool = True) -> Array:
         """The saturation temperature; NaN where there is none, and below the lower limit unless `extend`."""
-        T = self._main.temperature(p)
-        if (i := ((p > self._main.p_high) & (p <= self.critical.p)).nonzero()[0]).size:
+        T = self.main.temperature(p)
+        if (i := ((p > self.main.p_high) & (p <= self.critical.p)).nonzero()[0]).size:
             T[i] = np.where(p[i] == self.critical.p, self.critical.T, self._tip.temperature(p[i]))
         if (i := (p < self.p_low).nonzero()[0]).size:
-            more = self._extension if extend else self._main
+            more = self._extension if extend else self.main
             T[i] = more.temperature(np.where(p[i] >= more.p_low, p[i], np.nan))
         return T

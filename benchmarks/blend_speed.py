@@ -5,7 +5,7 @@
 Prints Markdown tables. Exits 1 if the two programs' typical answers disagree.
 """
 
-from benchmarks.speed import EOSCTL, KEYS, best, process  # noqa: I001  # first, since it limits the threads
+from benchmarks.speed import EOSCTL, best, process  # noqa: I001  # first, since it limits the threads
 
 import sys
 import time
@@ -15,6 +15,7 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 import eosctl
+from benchmarks.flashes import KEYS
 
 BLENDS = ("R454B", "R407C", "R448A")
 PAIRS = (("T", "p"), ("p", "h"), ("p", "s"), ("T", "q"), ("p", "q"))

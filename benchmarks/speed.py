@@ -23,20 +23,8 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 import eosctl
+from benchmarks.flashes import FLUIDS, flashes, impossible, race, scalar, states
 
-FLUIDS = ("R1243zf", "R134a", "Water")
-OUTPUTS = {
-    "T": "T",
-    "p": "P",
-    "rho": "Dmolar",
-    "h": "Hmolar",
-    "s": "Smolar",
-    "cv": "Cvmolar",
-    "cp": "Cpmolar",
-    "w": "A",
-}
-KEYS = OUTPUTS | {"q": "Q", "u": "Umolar"}
-PAIRS = (("T", "rho"), ("T", "p"), ("T", "q"), ("p", "q"), ("p", "h"), ("p", "s"), ("h", "s"))
 EOSCTL = [sys.executable, "-m", "eosctl"]
 PEER_SCRIPT = """
 import sys, numpy as np, polars as pl
@@ -60,72 +48,6 @@ def best(run, repeats):
     return min(times), result
 
 
-def states(fluid, pair, count):
-    """Uniform in T and ln p over the range, up to 1.5 Tc and from 1 kPa to 100 MPa. Two-phase states (uniform in T and
-    q) are all of those for T,q and p,q, none for T,p, and a quarter for the other pairs."""
-    rng, limits, T_c = np.random.default_rng(0), fluid._surface.limits, fluid.critical.T
-    T = rng.uniform(limits.T_min, min(limits.T_max, 1.5 * T_c), count)
-    rho = fluid.state(T=T, p=np.exp(rng.uniform(np.log(1e3), np.log(min(limits.p_max, 1e8)), count))).rho.copy()
-    wet = rng.uniform(size=count) < (1 if "q" in pair else 0 if pair == ("T", "p") else 0.25)
-    T[wet] = rng.uniform(limits.T_min, T_c, wet.sum())
-    rho[wet] = fluid.state(T=T[wet], q=rng.uniform(0.001, 0.999, wet.sum())).rho
-    state = fluid.state(T=T, rho=rho)
-    return {name: getattr(state, name)[state.status == "ok"] for name in pair}
-
-
-def evaluations(fluid, inputs):
-    """Evaluations of the residual Helmholtz energy for each point."""
-    equation, count = fluid._surface.equation, []
-    original = equation.residual
-    equation.residual = lambda tau, *rest: count.append(tau.size) or original(tau, *rest)
-    size = fluid.state(**inputs).T.size
-    del equation.residual
-    return sum(count) / size
-
-
-def peers(name, inputs):
-    """CoolProp's two exact calls on arrays."""
-    (a, x), (b, y) = ((KEYS[key], value) for key, value in inputs.items())
-    outputs = list(OUTPUTS.values())
-    yield lambda: np.array(CP.PropsSImulti(outputs, a, x, b, y, "HEOS", [name], [1.0]))
-    yield lambda: np.asarray(CP.PropsSI(outputs, a, x, b, y, f"HEOS::{name}"))
-
-
-def flashes(args):
-    print(
-        "| fluid | pair | eosctl, µs | CoolProp,"
-        " µs | ratio | evaluations | largest difference |\n|---|---|--:|--:|--:|--:|--:|"
-    )
-    agree = True
-    for name in FLUIDS:
-        fluid = eosctl.load(name)
-        for pair in PAIRS:
-            inputs = states(fluid, pair, args.points)
-            size = inputs[pair[0]].size
-
-            def ours(inputs=inputs, fluid=fluid):
-                state = fluid.state(**inputs)
-                return [getattr(state, output) for output in OUTPUTS]
-
-            mine, values = best(ours, 7)
-            # CoolProp's time is linear in the points, so it takes as many of them as fit in about a second.
-            pilot = best(next(peers(name, {key: value[:500] for key, value in inputs.items()})), 1)[0]
-            some = {key: value[: max(500, int(500 / pilot))] for key, value in inputs.items()}
-            theirs, reference = min((best(call, 2) for call in peers(name, some)), key=lambda timed: timed[0])
-            values = np.array(values).T[: len(reference)]
-            # p is held to the stiffness of the liquid, and h and s to R T and R, since they pass through zero.
-            RT = fluid.R * values[:, 0]
-            floor = np.array([0 * RT, 1e-3 * RT * values[:, 2], 0 * RT, RT, fluid.R + 0 * RT, 0 * RT, 0 * RT, 0 * RT]).T
-            solved = np.isfinite(reference[:, 0])
-            difference = np.nanmax((np.abs(values - reference) / (np.abs(values) + floor))[solved])
-            agree &= difference < 1e-5 and not np.isnan(values[:, :5]).any()
-            mine, theirs = 1e6 * mine / size, 1e6 * theirs / len(reference)
-            failed = f" (CoolProp failed on {(~solved).sum()})" * (not solved.all())
-            print(f"| {name} | {','.join(pair)} | {mine:.2f} | {theirs:.1f} | {theirs / mine:.1f} |", end="")
-            print(f" {evaluations(fluid, inputs):.1f} | {difference:.0e}{failed} |", flush=True)
-    return agree
-
-
 def transport(args):
     print("| T,p to viscosity and conductivity | eosctl, µs | CoolProp, µs | ratio | median difference |")
     print("|---|--:|--:|--:|--:|")
@@ -146,17 +68,6 @@ def transport(args):
         mine, theirs = 1e6 * mine / T.size, 1e6 * theirs / len(reference)
         print(f"| {name} | {mine:.2f} | {theirs:.1f} | {theirs / mine:.1f} | {difference:.0e} |", flush=True)
     return agree
-
-
-def scalar(args):
-    print("| one call from Python, R1243zf | eosctl, µs | CoolProp PropsSI, µs |\n|---|--:|--:|")
-    fluid = eosctl.load("R1243zf")
-    for inputs in ({"T": 280.0, "rho": 11e3}, {"T": 280.0, "p": 1e6}, {"p": 1e6, "h": 42e3}):
-        arguments = [item for key, value in inputs.items() for item in (KEYS[key], value)]
-        mine = best(lambda inputs=inputs: fluid.state(**inputs).w, 500)[0]
-        theirs = best(lambda arguments=arguments: CP.PropsSI("A", *arguments, "R1243zf"), 500)[0]
-        print(f"| {','.join(inputs)} | {1e6 * mine:.0f} | {1e6 * theirs:.0f} |")
-    return True
 
 
 def process(command):
@@ -192,24 +103,25 @@ def write_points(path, name, rows):
 def batch(args):
     import polars
 
-    print(
-        f"| {args.rows:,} rows, CSV to CSV | eosctl, s | polars + CoolProp, s | ratio | `--jobs 2`,"
-        " s |\n|---|--:|--:|--:|--:|"
-    )
+    print(f"| {args.rows:,} rows, CSV to CSV | eosctl, s | polars + CoolProp, s | ratio ", end="")
+    print("| `--digits 7`, s | `--jobs 2`, s |")
+    print("|---|--:|--:|--:|--:|--:|")
     agree = True
     with tempfile.TemporaryDirectory() as folder:
-        points, ours, jobs, theirs = (Path(folder, f"{name}.csv") for name in ("points", "ours", "jobs", "theirs"))
+        points, ours, short, jobs, theirs = (Path(folder, f"{k}.csv") for k in range(5))
         for name in FLUIDS:
             write_points(points, name, args.rows)
             command = [*EOSCTL, "batch", name, points, "--props", "rho,h,s,cv,cp,w", "--output"]
             script = [sys.executable, "-c", PEER_SCRIPT, points, theirs, name]
-            runs = [process(words) for words in ([*command, ours], [*command, jobs, "--jobs", "2"], script)]
-            mine, parallel, peer = np.min([[best(run, 1)[0] for run in runs] for _ in range(3)], axis=0)
+            runs = [*command, ours], [*command, short, "--digits", "7"], [*command, jobs, "--jobs", "2"], script
+            mine, rounded, parallel, peer = race(list(map(process, runs)), 4)
             a, b = (polars.read_csv(path)[:, 2:8].to_numpy() for path in (ours, theirs))
             solved = np.isfinite(b[:, 0])  # CoolProp refuses water at 0 °C, which is just below its melting line
             agree &= solved.mean() > 0.9999
             agree &= np.allclose(a[solved], b[solved], rtol=1e-6, atol=1e-4) and ours.read_bytes() == jobs.read_bytes()
-            print(f"| {name} | {mine:.2f} | {peer:.1f} | {peer / mine:.1f} | {parallel:.2f} |", flush=True)
+            print(
+                f"| {name} | {mine:.2f} | {peer:.1f} | {peer / mine:.1f} | {rounded:.2f} | {parallel:.2f} |", flush=True
+            )
     return agree
 
 
@@ -251,11 +163,13 @@ def memory(args):
 
 
 def main():
-    parts = {part.__name__: part for part in (flashes, transport, scalar, startup, batch, memory)}
+    parts = {part.__name__: part for part in (flashes, impossible, scalar, transport, startup, batch, memory)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--points", type=int, default=200_000)
     parser.add_argument("--rows", type=int, default=1_000_000)
+    parser.add_argument("--fluid", action="append", help="for flashes; repeatable")
+    parser.add_argument("--pair", action="append", help="for flashes, such as p,h; repeatable")
     args = parser.parse_args()
     print(
         f"Python {platform.python_version()}, numpy {np.__version__}, CoolProp {CoolProp.__version__},"

@@ -1,0 +1,144 @@
+"""The parts of `speed` that time the flashes from Python: arrays, impossible inputs and scalars."""
+
+import time
+from functools import partial
+
+import numpy as np
+from CoolProp import CoolProp as CP
+
+import eosctl
+from eosctl.engine.request import PAIRS
+
+FLUIDS = ("R1243zf", "R134a", "Water")
+KEYS = {"T": "T", "p": "P", "rho": "Dmolar", "h": "Hmolar", "s": "Smolar", "u": "Umolar", "q": "Q"}
+OUTPUTS = {name: KEYS[name] for name in ("T", "p", "rho", "h", "s")} | {"cv": "Cvmolar", "cp": "Cpmolar", "w": "A"}
+
+
+def seconds(run):
+    start = time.perf_counter()
+    run()
+    return time.perf_counter() - start
+
+
+def race(runs, rounds):
+    """The shortest time of each. They take turns, so that a busy moment falls on all alike."""
+    return np.min([[seconds(run) for run in runs] for _ in range(rounds)], axis=0)
+
+
+def states(fluid, pair, count):
+    """Uniform in T and ln p over the range, up to 1.5 Tc and from 1 kPa to 100 MPa; with q, uniform in T and q."""
+    rng, limits, T_c = np.random.default_rng(0), fluid._surface.limits, fluid.critical.T
+    if "q" in pair:
+        state = fluid.state(T=rng.uniform(limits.T_min, T_c, count), q=rng.uniform(0.001, 0.999, count))
+    else:
+        T = rng.uniform(limits.T_min, min(limits.T_max, 1.5 * T_c), count)
+        state = fluid.state(T=T, p=np.exp(rng.uniform(np.log(1e3), np.log(min(limits.p_max, 1e8)), count)))
+    return {name: getattr(state, name)[state.status == "ok"] for name in pair}
+
+
+def evaluations(fluid, inputs):
+    """Evaluations of the residual Helmholtz energy for each point."""
+    equation, count = fluid._surface.equation, []
+    original = equation.residual
+    equation.residual = lambda tau, *rest: count.append(tau.size) or original(tau, *rest)
+    size = fluid.state(**inputs).T.size
+    del equation.residual
+    return sum(count) / size
+
+
+def peers(name, inputs):
+    """CoolProp's two exact calls on arrays."""
+    (a, x), (b, y) = ((KEYS[key], value) for key, value in inputs.items())
+    outputs = list(OUTPUTS.values())
+    yield lambda: np.array(CP.PropsSImulti(outputs, a, x, b, y, "HEOS", [name], [1.0]))
+    yield lambda: np.asarray(CP.PropsSI(outputs, a, x, b, y, f"HEOS::{name}"))
+
+
+def outputs(fluid, inputs):
+    state = fluid.state(**inputs)
+    return [getattr(state, name) for name in OUTPUTS]
+
+
+def head(inputs, count):
+    return {name: values[:count] for name, values in inputs.items()}
+
+
+def difference(fluid, values, reference):
+    """p is held to the stiffness of the liquid, and h and s to R T and R, since they pass through zero."""
+    floor, RT = np.zeros_like(values), fluid.R * values[:, 0]
+    floor[:, 1], floor[:, 3], floor[:, 4] = 1e-3 * RT * values[:, 2], RT, fluid.R
+    return np.nanmax(np.abs(values - reference) / (np.abs(values) + floor))
+
+
+def one_pair(name, pair, points):
+    """A row of the table, and whether the programs agree."""
+    fluid = eosctl.load(name)
+    inputs = states(fluid, pair, points)
+    ours, size = partial(outputs, fluid, inputs), inputs[pair[0]].size
+    # CoolProp's time is linear in the points, so it takes as many of them as fit in eosctl's time.
+    mine, pilot = race([ours, next(peers(name, head(inputs, 200)))], 2)
+    some = head(inputs, min(max(200, int(200 * mine / pilot)), size))
+    reference, found = next(peers(name, some))(), fluid.state(**some)
+    several, cells = found.status == "ambiguous", ["no such pair", "", "", ""]
+    agree = ((found.status == "ok") | several).all()
+    if reference.size and (solved := np.isfinite(reference[:, 0])).any():
+        mine, *theirs = race([ours, *peers(name, some)], 9)
+        theirs, both = 1e6 * min(theirs) / len(reference), solved & ~several
+        largest = difference(fluid, np.array(outputs(fluid, some)).T[both], reference[both])
+        agree &= largest < 1e-5
+        cells = [
+            f"{theirs:.1f}",
+            f"{theirs * size / mine / 1e6:.1f}",
+            f"{100 * (~solved).mean():.2g}",
+            f"{largest:.0e}",
+        ]
+    own = [f"{1e6 * mine / size:.2f}", f"{evaluations(fluid, inputs):.1f}", f"{100 * several.mean():.2g}"]
+    return f"| {' | '.join([name, ','.join(pair), *own, *cells])} |", agree
+
+
+def flashes(args):
+    print("| fluid | pair | eosctl, µs | evaluations | ambiguous, % ", end="")
+    print("| CoolProp, µs | ratio | it fails, % | largest difference |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
+    agree = True
+    for name in args.fluid or FLUIDS:
+        for pair in (pair for pair in PAIRS if not args.pair or ",".join(pair) in args.pair):
+            row, same = one_pair(name, pair, args.points)
+            print(row, flush=True)
+            agree &= same
+    return agree
+
+
+def impossible(args):
+    print("| h and s of different states | in range, % | eosctl, µs |\n|---|--:|--:|")
+    for name in (*FLUIDS, "CO2"):
+        fluid = eosctl.load(name)
+        inputs = states(fluid, ("h", "s"), args.points // 2)
+        inputs["h"] = np.random.default_rng(1).permutation(inputs["h"])
+        share, (mine,) = (fluid.state(**inputs).status == "ok").mean(), race([partial(outputs, fluid, inputs)], 2)
+        print(f"| {name} | {100 * share:.0f} | {1e6 * mine / inputs['h'].size:.1f} |", flush=True)
+    return True
+
+
+def one_by_one(name, pair):
+    """The time of a call in each program."""
+    fluid, output = eosctl.load(name), "rho" if "q" in pair else "w"
+    rows = np.array(list(states(fluid, pair, 100).values())).T.tolist()
+    calls, (a, b) = [dict(zip(pair, row, strict=True)) for row in rows], map(KEYS.get, pair)
+
+    def ours():
+        return [getattr(fluid.state(**call), output) for call in calls]
+
+    def theirs():
+        return [CP.PropsSI(OUTPUTS[output], a, x, b, y, name) for x, y in rows]
+
+    return 1e6 * race([ours, theirs], 25) / len(rows)
+
+
+def scalar(args):
+    print("| one call from Python | pair | eosctl, µs | PropsSI, µs | eosctl's over it |\n|---|---|--:|--:|--:|")
+    for name in FLUIDS[:2]:
+        for pair in (("T", "rho"), ("T", "p"), ("p", "q"), ("p", "h"), ("p", "s"), ("h", "s")):
+            mine, peer = one_by_one(name, pair)
+            print(f"| {name} | {','.join(pair)} | {mine:.0f} | {peer:.0f} | {mine / peer:.2f} |", flush=True)
+    return True

@@ -24,6 +24,7 @@ from eosctl.tables.units import Unit
 
 PASS, FAIL, NOT_MET = "pass", "FAIL", "not met"
 _ROUNDING = 1e-9  # lets a value pass that is off by exactly its tolerance
+_ARITHMETIC = 2e-15  # relative: a sum of terms differs by some units of a double's last place between processors
 
 
 class Check(NamedTuple):
@@ -49,7 +50,8 @@ class Outcome(NamedTuple):
 
     @property
     def passed(self) -> Mask:
-        passed: Mask = np.abs(self.computed - self.check.points.values) <= self.check.tolerance * (1 + _ROUNDING)
+        allowed = self.check.tolerance * (1 + _ROUNDING) + _ARITHMETIC * np.abs(self.check.points.values)
+        passed: Mask = np.abs(self.computed - self.check.points.values) <= allowed
         return passed
 
     @property

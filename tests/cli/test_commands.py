@@ -84,7 +84,7 @@ def test_a_narrow_table_cuts_no_number(cli, monkeypatch, width):
         ("ancillary R1243zf:astina2023 T=300 --as-printed", 1, "1 - Tc/T"),
         ("state R134a T=300", 2, "exactly two"),
         ("state R134a", 2, "exactly two"),
-        ("state R134a h=1 q=1", 2, "not a supported pair"),
+        ("state R134a h=1 u=1", 2, "not a supported pair"),
         ("state R134a T=300 p=1 --props rho,cpp", 2, "did you mean cp"),
         ("state R134a T=300 p=1 --props rho[bar]", 2, "not a unit of density"),
         ("state R134a T=300 p=1 -o out.doc", 2, "--format"),

@@ -31,10 +31,10 @@ def test_rows_keep_their_place_with_a_status(cli):
 def test_each_row_may_have_its_own_pair(cli):
     result = cli(
         "batch R245fa --props w",
-        write("in.csv", "T [K],p [MPa],rho [mol/dm3],q\n400,,9,\n400,,,1\n250,7.454017,,\n400,1,2,\n,,1,1\n"),
+        write("in.csv", "T [K],p [MPa],rho [mol/dm3],q\n400,,9,\n400,,,1\n250,7.454017,,\n400,1,2,\n,,1,\n"),
     )
     assert result.column("w [m/s]")[:3] == approx([593.178, 106.449, 908.590], rel=5e-6)  # Table 7
-    assert [row["status"] for row in result.rows[3:]] == ["bad-input"] * 2
+    assert [row["status"] for row in result.rows[3:]] == ["bad-input", "missing"]
 
 
 def test_a_constant_input(cli):

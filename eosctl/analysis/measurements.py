@@ -98,7 +98,8 @@ class Measurements:
         self.names = {header.name for header in self.table.headers}
         self.problems: dict[str, dict[int, str]] = {}
         if fill_down and (k := self.table.find("T")) is not None:
-            self.rows.columns[k] = filled_down(self.rows.columns[k])
+            columns = [filled_down(cells) if n == k else cells for n, cells in enumerate(self.rows.columns)]
+            self.rows = self.rows._replace(columns=columns)
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.table.name}: {problem}; {self.table.describe()}")

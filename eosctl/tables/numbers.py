@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import struct
 import unicodedata
 from collections.abc import Sequence
 
@@ -123,18 +124,23 @@ def decimal_mark(cells: Sequence[str], others: Sequence[Sequence[str]]) -> tuple
     return None, False
 
 
-def parse_column(cells: Sequence[str], decimal: str | None, strict: bool) -> tuple[Array, dict[int, str]]:
-    """The values, NaN where a cell is missing or bad; and what is wrong with each bad one."""
+def plain_numbers(text: bytes, decimal: str | None, count: int) -> Array | None:
+    """A number from each line, if all are such as JSON has. It is stricter than people: it has no .5 or +1."""
     import orjson
 
-    text = "\n".join(cells).encode("utf-8", "replace")
-    if decimal and not text.translate(None, b"0123456789eE+- \n" + decimal.encode()):
-        try:
-            values = np.array(orjson.loads(b"[%b]" % text.replace(b",", b".").replace(b"\n", b",")), float)
-            if values.size == len(cells):
-                return values, {}
-        except (ValueError, OverflowError):
-            pass  # JSON is stricter than people: it has no .5, +1 or empty cell
+    if not decimal or text.translate(None, b"0123456789eE+- \n" + decimal.encode()):
+        return None
+    try:
+        numbers = orjson.loads(b"[%b]" % text.replace(b",", b".").replace(b"\n", b","))
+        return np.frombuffer(bytearray(struct.pack(f"{count}d", *numbers)))
+    except (ValueError, struct.error):
+        return None
+
+
+def parse_column(cells: Sequence[str], decimal: str | None, strict: bool) -> tuple[Array, dict[int, str]]:
+    """The values, NaN where a cell is missing or bad; and what is wrong with each bad one."""
+    if (values := plain_numbers("\n".join(cells).encode("utf-8", "replace"), decimal, len(cells))) is not None:
+        return values, {}
     numbers, problems = [], {}
     for row, cell in enumerate(cells):
         try:

@@ -22,6 +22,7 @@ from eosctl.jobs.messages import note
 from eosctl.jobs.props import STATE_PROPS, Props, saturation_defaults, saturation_props, state_props
 from eosctl.jobs.results import note_temperature_inputs, result_columns, uncertainty_column, words
 from eosctl.library.model import Model
+from eosctl.tables.read.plain import PlainColumns
 from eosctl.tables.read.reader import Rows, Table
 from eosctl.tables.read.records import Chunk
 from eosctl.tables.read.selection import Selection
@@ -155,20 +156,23 @@ class Converter:
                 failures.append((row, point.why(model, readings, row, rows.lines[row], names)))
         return _Results(columns, codes, failures, disagreeing)
 
-    def columns(self, rows: Rows, explain: int = 0) -> tuple[list[Column], Tally]:
-        """`explain` is the most failures to put into words, which is slow."""
+    def _copied(self, rows: Rows, readings: list[Readings]) -> list[Column]:
         copied = [Column(header.text, cells) for header, cells in zip(self._table.headers, rows.columns, strict=True)]
-        groups, results, added = self._fluids.of(rows), [], []
-        for k, point in enumerate(self._points):
-            readings, tag = point.read(rows), point.point.tag
+        for point, own in zip(self._points, readings, strict=True):
             for name, one in point.point.inputs.items():
                 if not copied[one.column].parsed:
-                    values = readings.values[name]
-                    parsed = Column(f"{name}_{tag}" if tag else name, values, point.units[name].label, exact=True)
+                    key = f"{name}_{point.point.tag}" if point.point.tag else name
+                    parsed = Column(key, own.values[name], point.units[name].label, exact=True)
                     copied[one.column] = copied[one.column]._replace(parsed=parsed)
-            results.append(self._results(k, rows, readings, groups, explain))
+        return copied
+
+    def columns(self, rows: Rows, explain: int = 0, copy: bool = True) -> tuple[list[Column], Tally]:
+        """`explain` is the most failures to put into words, which is slow."""
+        groups, readings, results, added = self._fluids.of(rows), [point.read(rows) for point in self._points], [], []
+        for k, point in enumerate(self._points):
+            results.append(self._results(k, rows, readings[k], groups, explain))
             added += results[-1].columns
-            if tag:
+            if tag := point.point.tag:
                 added.append(Column(f"status_{tag}", words(status.WORDS, results[-1].codes), "", "status"))
         worst = np.max([result.codes for result in results], axis=0)
         failures = dict.fromkeys(
@@ -181,12 +185,15 @@ class Converter:
             sum(result.disagreeing for result in results),
             other_fluids(self._table, rows, model) if model else "",
         )
+        copied = self._copied(rows, readings) if copy else []
         return [*copied, *added, Column("status", words(status.WORDS, worst), "", "status")], tally
 
     def __call__(self, chunk: Chunk, explain: int) -> Block:
         with np.errstate(all="ignore"):
-            columns, tally = self.columns(self._table.rows(chunk), explain)
-            return Block(self._out.prepare(columns), tally)
+            rows, separator = self._table.rows(chunk), self._out.separator
+            records = rows.columns.records(separator) if separator and isinstance(rows.columns, PlainColumns) else None
+            columns, tally = self.columns(rows, explain, copy=records is None)
+            return Block(self._out.prepare(columns, records), tally)
 
 
 def _place(whole: Array | list[str], rows: list[int], part: Array | list[str]) -> None:

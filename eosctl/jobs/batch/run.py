@@ -9,6 +9,8 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
+import numpy as np
+
 from eosctl.engine import status
 from eosctl.engine.request import Options
 from eosctl.errors import InputError
@@ -27,6 +29,11 @@ from eosctl.tables.write.columns import Column, Report
 from eosctl.tables.write.output import Output
 
 _worker: list[Converter] = []
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a piece this large, it reuses a block's memory, and does not ask the system for it anew."""
+    np.empty(30 << 20, np.uint8)
 
 
 def _start_worker(converter: Converter) -> None:
@@ -102,6 +109,7 @@ def _stream(
 ) -> int:
     if path == "-" and sys.stdin and sys.stdin.isatty():
         note("reading rows from the terminal; end with Ctrl-D, or name a file")
+    _keep_freed_memory()
     source = Source(path, reading.encoding, reading.sheet, note)
     table, chunks = open_table(source.name, source, reading._replace(named=named_headers(request.pair, request.points)))
     first = next(chunks, PAUSE)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from eosctl.tables.numbers import decimal_mark, is_ambiguous, is_number, parse_c
 from eosctl.tables.quantities import ON_CURVE, PHASE_WORDS, QUANTITIES
 from eosctl.tables.read.cells import GAP, SPACED, aligned, is_blank, is_comment, split
 from eosctl.tables.read.layout import SAMPLE_LINES, SEARCH_LINES, Layout, find_layout
+from eosctl.tables.read.plain import PlainColumns
 from eosctl.tables.read.records import PAUSE, UNCALCULATED, Chunk, Number
 from eosctl.tables.read.source import MAX_LINE, Source
 from eosctl.tables.units import Unit
@@ -42,7 +43,7 @@ class ReadOptions(NamedTuple):
 
 
 class Rows(NamedTuple):
-    columns: list[list[str]]
+    columns: Sequence[list[str]]
     lines: Sequence[int]
     malformed: dict[int, str]  # what is wrong with a row as a whole
     comma_free: bool = False  # known without a look at the cells
@@ -142,26 +143,16 @@ class Table:
 
     def _plain_rows(self, chunk: Chunk) -> Rows | None:
         """The quick way, for a block with no quotes in which every line is a full row."""
-        delimiter, width, records = self.layout.delimiter, len(self.headers), chunk.records
+        delimiter = self.layout.delimiter
         if delimiter in SPACED or chunk.typed:
             return None
-        text = delimiter.join(records)
-        if '"' in text or set(map(str.count, records, repeat(delimiter))) != {width - 1}:
+        if not (columns := PlainColumns.of(chunk.records, delimiter, len(self.headers))):
             return None
-        cells = text.split(delimiter)
-        columns = [cells[k::width] for k in range(width)]
-        # A known column that holds numbers throughout rules out blanks and headers.
-        for k in self._known[:3]:
-            probe = "".join(columns[k]).encode("utf-8", "replace")
-            if (
-                not probe.translate(None, b"0123456789.,eE+- ")
-                and b"---" not in probe
-                and all(map(str.strip, columns[k]))
-            ):
-                if k and re.search(r"\n\s*(#|//|%|!)", "\n" + "\n".join(columns[0])):
-                    return None
-                return Rows(columns, chunk.lines, {}, delimiter == "," or "," not in text)
-        return None
+        # A known column that holds numbers throughout rules out blanks and headers, and the first, comments too.
+        numeric = next(filter(columns.all_numeric, self._known[:3]), None)
+        if numeric is None or (numeric and columns.may_have_comments()):
+            return None
+        return Rows(columns, chunk.lines, {}, delimiter == "," or b"," not in columns.text)
 
     def rows(self, chunk: Chunk) -> Rows:
         if rows := self._plain_rows(chunk):
@@ -247,8 +238,10 @@ class Table:
 
     def numbers(self, rows: Rows, column: int, header: Header | None = None) -> tuple[Array, dict[int, str]]:
         """A column's values in its own unit, NaN where there is none; and a message for each bad row."""
-        header, cells = header or self.headers[column], rows.columns[column]
         mark, strict = self.mark(rows, column)[0], bool(self._decimal)
+        if isinstance(rows.columns, PlainColumns) and (values := rows.columns.numbers(column, mark)) is not None:
+            return values, {}
+        header, cells = header or self.headers[column], rows.columns[column]
         values, problems = parse_column(self._texts(rows, column), mark, strict)
         if rows.typed:
             if UNCALCULATED in cells:

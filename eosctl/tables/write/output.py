@@ -6,12 +6,15 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import IO, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.files import replacing
 from eosctl.tables.write.columns import Column, Report, joined
 from eosctl.tables.write.terminal import Terminal
+
+if TYPE_CHECKING:
+    from eosctl.tables.spans import Spans
 
 STREAMED = ("csv", "tsv", "json", "plain", "excel")
 MAX_COLLECTED = 100_000  # rows, for the formats that must see them all to align them
@@ -74,12 +77,19 @@ class Output(NamedTuple):
     def write(self, columns: Sequence[Column], report: Report) -> None:
         self.write_blocks(columns, report, [self.prepare(columns)])
 
-    def prepare(self, columns: Sequence[Column]) -> bytes | Sequence[Column]:
-        """The part of writing a block that a worker process can do."""
+    @property
+    def separator(self) -> str | None:
+        """Of a format that copies a cell as it is, unless the cell holds this, a quote or a line end."""
+        return {"csv": ",", "tsv": "\t", "plain": "\t"}.get(self.format)
+
+    def prepare(self, columns: Sequence[Column], copied: Spans | None = None) -> bytes | Sequence[Column]:
+        """The part of writing a block that a worker process can do. `copied` starts each row, with `separator`."""
         if self.format not in STREAMED:
             return columns
-        from eosctl.tables.write.streams import stream
+        from eosctl.tables.write.streams import Delimited, stream
 
+        if copied is not None:
+            return Delimited(self.format, self.digits).body(columns, copied)
         return stream(self.format, self.digits).body(columns)
 
     def write_blocks(

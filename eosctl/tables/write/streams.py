@@ -10,23 +10,11 @@ import numpy as np
 import orjson
 
 from eosctl.tables.numbers import is_number
+from eosctl.tables.spans import Spans, interleaved
 from eosctl.tables.write.columns import Column, Report
+from eosctl.tables.write.numerals import number_texts
 
 _SEPARATORS = {"csv": ",", "excel": ",", "tsv": "\t", "plain": "\t"}
-
-
-def _number_rows(columns: Sequence[Column], digits: int | None, separator: str, undefined: str) -> list[str]:
-    """Each row's numbers, joined: the shortest text that gives the same double back, unless `digits` is set."""
-    if digits:
-        cells = [[cell or undefined for cell in column.cells(digits)] for column in columns]
-        return list(map(separator.join, zip(*cells, strict=True)))
-    values = np.column_stack([column.values for column in columns]) + 0.0
-    text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()
-    if (values == np.rint(values)).any():
-        text = text.replace(".0,", ",").replace(".0]", "]")
-    if not np.isfinite(values).all():
-        text = text.replace("null", undefined)
-    return text[2:-2].replace(",", separator).split(f"]{separator}[")
 
 
 class Delimited:
@@ -55,18 +43,21 @@ class Delimited:
             b"" if self._name == "plain" else line.encode("utf-8-sig" if self._name == "excel" else "utf-8", "replace")
         )
 
-    def body(self, columns: Sequence[Column]) -> bytes:
+    def body(self, columns: Sequence[Column], copied: Spans | None = None) -> bytes:
+        """`copied` is the start of each row, already in this format."""
         if not len(columns[0].values):
             return b""
-        parts = []
+        separator, parts = self._separator.encode(), [] if copied is None else [copied]
         for is_text, run in groupby(columns, lambda column: isinstance(column.values, list)):
             if is_text:
-                parts += [self._text(column.cells(None)) for column in run]
+                parts += [Spans.of(self._text(column.cells(None))) for column in run]
             else:
-                parts.append(_number_rows(list(run), self._digits, self._separator, ""))
-        if len(columns) == 1 and self._name != "plain":  # an empty line would read as no row at all
-            parts = [[cell or '""' for cell in parts[0]]]
-        return ("\n".join(map(self._separator.join, zip(*parts, strict=True))) + "\n").encode("utf-8", "replace")
+                parts += number_texts(list(run), self._digits, separator, "")
+        pieces: list[Spans | bytes] = [piece for part in parts for piece in (separator, part)]
+        if len(columns) == len(parts) == 1 and self._name != "plain":  # an empty line would read as no row at all
+            empty = parts[0].lengths == 0
+            pieces.append(Spans(np.frombuffer(b'""', np.uint8), np.zeros(empty.size, np.intp), 2 * empty))
+        return interleaved([*pieces[1:], b"\n"])
 
     def tail(self) -> bytes:
         return b""
@@ -108,15 +99,15 @@ class Json:
     def body(self, columns: Sequence[Column]) -> bytes:
         if not len(columns[0].values):
             return b""
-        keyed = self._keyed(columns)
-        template = "{" + ", ".join(f"{_quoted(key).replace('%', '%%')}: %s" for key in keyed) + "}"
-        cells = [
-            [_quoted(cell or None) if column.description else _quoted(cell) for cell in column.values]
-            if isinstance(column.values, list)
-            else _number_rows([column], self._digits, ",", "null")
-            for column in keyed.values()
-        ]
-        return ",\n".join([template % row for row in zip(*cells, strict=True)]).encode()
+        pieces: list[Spans | bytes] = []
+        for key, column in self._keyed(columns).items():
+            pieces.append(f"{', ' if pieces else '{'}{_quoted(key)}: ".encode())
+            if isinstance(column.values, list):
+                quoted = {cell: _quoted(cell or None if column.description else cell) for cell in set(column.values)}
+                pieces.append(Spans.of(list(map(quoted.__getitem__, column.values))))
+            else:
+                pieces += number_texts([column], self._digits, b",", "null")
+        return interleaved([*pieces, b"}" + self.between]).removesuffix(self.between)
 
     def tail(self) -> bytes:
         return b"\n]}\n"

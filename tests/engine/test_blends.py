@@ -153,3 +153,11 @@ def test_a_blend_pickles_and_leaves_its_inputs_alone():
     fluid, T = pickle.loads(pickle.dumps(eosctl.load("R407C"))), np.array([280.0, 300])
     T.flags.writeable = False
     assert fluid.state(T=T, p=0.65e6).phase.tolist() == ["two-phase", "vapor"]
+
+
+def test_three_close_states_of_one_entropy_and_quality():
+    """They lie within 0.2 K of each other, and 0.5 K of the critical point."""
+    fluid = eosctl.load("R444A")
+    state = fluid.state(T=379.185098, rho=5013.21085)
+    assert fluid.state(s=[state.s], q=state.q).status == "ambiguous"
+    assert any(fluid.state(s=state.s, q=state.q, solution=k).T == approx(state.T, abs=1e-3) for k in (1, 2, 3))

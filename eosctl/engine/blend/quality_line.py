@@ -60,7 +60,8 @@ class QualityLines:
         end, x = equilibrium.measure(name, summit).value - goal.value, np.linspace(0, 1, 9)[:, None]
         rest = end + (values[:, 0] - end) * x + (slopes[:, 0] - values[:, 0] + end) * x * (x - 1)
         near = (rest.min(axis=0) * rest.max(axis=0) < 0).nonzero()[0]
-        nodes, values, slopes = with_inflections(curve, nodes, values, slopes)
+        # Near the critical point a cubic is a poor guide, so a second pass corrects the first.
+        nodes, values, slopes = with_inflections(curve, *with_inflections(curve, nodes, values, slopes))
         i, spread = all_roots(curve, nodes, 1e-9, (values, slopes))
         splits = self._splits(spread, i)
         failed[i[np.isnan(splits[0])]] = True

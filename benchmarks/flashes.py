@@ -67,39 +67,37 @@ def difference(fluid, values, reference):
     """p is held to the stiffness of the liquid, and h and s to R T and R, since they pass through zero."""
     floor, RT = np.zeros_like(values), fluid.R * values[:, 0]
     floor[:, 1], floor[:, 3], floor[:, 4] = 1e-3 * RT * values[:, 2], RT, fluid.R
-    return np.nanmax(np.abs(values - reference) / (np.abs(values) + floor))
+    return (np.abs(values - reference) / (np.abs(values) + floor)).max(axis=1, where=~np.isnan(values), initial=0)
 
 
 def one_pair(name, pair, points):
     """A row of the table, and whether the programs agree."""
     fluid = eosctl.load(name)
-    inputs = states(fluid, pair, points)
+    truth = states(fluid, (*pair, "T", "rho"), points)
+    inputs = {key: truth[key] for key in pair}
     ours, size = partial(outputs, fluid, inputs), inputs[pair[0]].size
     # CoolProp's time is linear in the points, so it takes as many of them as fit in eosctl's time.
     mine, pilot = race([ours, next(peers(name, head(inputs, 200)))], 2)
     some = head(inputs, min(max(200, int(200 * mine / pilot)), size))
     reference, found = next(peers(name, some))(), fluid.state(**some)
-    several, cells = found.status == "ambiguous", ["no such pair", "", "", ""]
-    agree = ((found.status == "ok") | several).all()
-    if reference.size and (solved := np.isfinite(reference[:, 0])).any():
+    several, cells = found.status == "ambiguous", ["no such pair", "", ""]
+    errors = np.abs([getattr(found, key) / truth[key][: several.size] - 1 for key in ("T", "rho")]).max(axis=0)
+    agree = ((errors < 1e-8) | several).all()  # as in the sweep
+    if reference.size and np.isfinite(reference[:, 0]).any():
         mine, *theirs = race([ours, *peers(name, some)], 9)
-        theirs, both = 1e6 * min(theirs) / len(reference), solved & ~several
-        largest = difference(fluid, np.array(outputs(fluid, some)).T[both], reference[both])
-        agree &= largest < 1e-5
-        cells = [
-            f"{theirs:.1f}",
-            f"{theirs * size / mine / 1e6:.1f}",
-            f"{100 * (~solved).mean():.2g}",
-            f"{largest:.0e}",
-        ]
+        theirs = 1e6 * min(theirs) / len(reference)
+        # CoolProp fails on a few inputs, stops short, or gives another state, mostly one outside the range.
+        lost = ~(difference(fluid, np.array(outputs(fluid, some)).T, reference)[~several] < 1e-5)
+        agree &= lost.mean() < 0.005
+        cells = [f"{theirs:.1f}", f"{theirs * size / mine / 1e6:.1f}", f"{100 * lost.mean():.2g}"]
     own = [f"{1e6 * mine / size:.2f}", f"{evaluations(fluid, inputs):.1f}", f"{100 * several.mean():.2g}"]
     return f"| {' | '.join([name, ','.join(pair), *own, *cells])} |", agree
 
 
 def flashes(args):
     print("| fluid | pair | eosctl, µs | evaluations | ambiguous, % ", end="")
-    print("| CoolProp, µs | ratio | it fails, % | largest difference |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
+    print("| CoolProp, µs | ratio | it misses, % |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
     agree = True
     for name in args.fluid or FLUIDS:
         for pair in (pair for pair in PAIRS if not args.pair or ",".join(pair) in args.pair):

@@ -49,7 +49,7 @@ def command() -> None:
 )
 @_inputs
 @click.option(
-    "--degree", type=click.IntRange(1, 5), metavar="N", help="Of w^2 in p. Default: 2, or 3 where that is significant."
+    "--degree", type=click.IntRange(1, 5), metavar="N", help="Of w^2 in p. Default: the lowest that the data allow."
 )
 @click.option(
     "--spread",
@@ -63,7 +63,7 @@ def acoustic(**settings: Any) -> None:
     """cp0 and acoustic virial coefficients.
 
     FILE holds T, p and w of a gas along isotherms; FLUID gives only the molar mass and the gas constant. Each value
-    comes with its standard error, and cp0 also as a polynomial in T.
+    comes with a standard error that includes the truncation of the series, and cp0 also as a polynomial in T.
     """
     from eosctl.jobs.acoustic import reduce_sound_speeds
 

@@ -5,28 +5,46 @@ from pytest import approx
 from scipy.integrate import quad
 
 import eosctl
+from benchmarks import acoustic
 from eosctl.reduction.instruments import Cell
 
 SIMULATED, VAPOR = EXAMPLES / "simulated", EXAMPLES / "r227ea-sound-speed.csv"
 
 
 def test_reduce_acoustic_meets_table_ii(cli):
-    result = cli("reduce acoustic R227ea:benedetto2000 -o virials.csv", VAPOR)
-    found, table = read_csv("virials.csv"), read_csv(EXAMPLES / "r227ea-acoustic-virials.csv")
+    """Its values are those of degree 3 from 290 to 330 K, and of degree 2 elsewhere."""
+    table = read_csv(EXAMPLES / "r227ea-acoustic-virials.csv")
+    quadratic, cubic = (cli(f"reduce acoustic R227ea:benedetto2000 -f csv --degree {k}", VAPOR).rows for k in (2, 3))
+    found = [*quadratic[:2], *cubic[2:6], *quadratic[6:]]
     assert [float(row["cp0 [J/(mol K)]"]) / 8.314471 for row in found] == approx(
         [float(row["cp0/R"]) for row in table], rel=0.003
     )
     assert [float(row["beta_a [cm3/mol]"]) for row in found] == approx(
         [float(row["beta_a [cm3/mol]"]) for row in table], rel=0.01
     )
-    # An independent unweighted fit: degree 2 at 270 K, and degree 3 at 310 K.
-    assert [(found[k]["degree"], round(float(found[k]["gamma_a [cm3/(mol kPa)]"]), 2)) for k in (0, 4)] == [
-        ("2", -0.63),
-        ("3", -0.14),
-    ]
-    assert float(found[4]["u(beta_a) [cm3/mol]"]) == approx(2.2, abs=0.1)  # Table II
+    # An independent unweighted fit.
+    assert [round(float(found[k]["gamma_a [cm3/(mol kPa)]"]), 2) for k in (0, 4)] == [-0.63, -0.14]
+    assert float(found[4]["u(beta_a) [cm3/mol]"]) > 2.2  # Table II, which leaves truncation out
+
+
+def test_reduce_acoustic_feeds_deviations(cli):
+    result = cli("reduce acoustic R227ea:benedetto2000 -o virials.csv", VAPOR)
     assert "cp0/R = " in result.err
-    assert aad(cli, "R227ea:benedetto2000", "virials.csv")["cp0"] < 0.2
+    printed = aad(cli, "R227ea", EXAMPLES / "r227ea-acoustic-virials.csv")
+    assert aad(cli, "R227ea", "virials.csv")["cp0"] < printed["cp0"]  # nearer to the reference equation than Table II
+
+
+@pytest.mark.parametrize("name", acoustic.CASES)
+def test_two_errors_cover_95_percent(name):
+    """500 results of each kind, which leave a share of 95 % uncertain by 1 %."""
+    within = acoustic.misses(name, 100) < 2
+    assert within.mean(axis=(0, 1)) == approx([0.95] * 3, abs=0.03)
+    assert within.mean(axis=(0, 2)).min() > 0.88  # 100 draws of the worst isotherm: three standard deviations
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+def test_a_given_degree_gets_errors_that_include_its_truncation(degree):
+    assert (acoustic.misses("R1234ze(E)", 30, degree) < 2).mean() > 0.92
 
 
 TUBE = [

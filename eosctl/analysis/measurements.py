@@ -40,8 +40,9 @@ class DataSet(NamedTuple):
     points: Points
     lines: np.ndarray
     problems: list[Problem | None]
-    uncertainty: Array  # relative; NaN where the file gives none
+    uncertainty: Array  # standard and relative; NaN where the file gives none
     labels: dict[str, list[str]]  # the cells of the columns asked for
+    input_uncertainties: dict[str, Array]  # likewise, of the inputs that have a column
 
     def subset(self, keep: np.ndarray) -> DataSet:
         def kept(cells: list[Item]) -> list[Item]:
@@ -57,6 +58,7 @@ class DataSet(NamedTuple):
             kept(self.problems),
             self.uncertainty[keep],
             labels,
+            {name: values[keep] for name, values in self.input_uncertainties.items()},
         )
 
     def usable(self) -> DataSet:
@@ -83,11 +85,14 @@ def filled_down(cells: list[str]) -> list[str]:
 class Measurements:
     """A data file's columns in molar SI, each read when first needed."""
 
-    def __init__(self, path: str, reading: ReadOptions, system: str, fill_down: bool, note: Note) -> None:
+    def __init__(
+        self, path: str, reading: ReadOptions, system: str, fill_down: bool, note: Note, weighed: bool = False
+    ) -> None:
+        """`weighed` says that the uncertainties are to be used."""
         self.table: Table
         self.rows: Rows
         self.table, self.rows = read_file(path, reading, note)
-        self._system, self._fill_down, self._note = system, fill_down, note
+        self._system, self._fill_down, self._note, self._weighed = system, fill_down, note, weighed
         self.name = os.path.splitext(os.path.basename(self.table.name).removesuffix(".gz"))[0]
         if not self.rows.lines:
             raise InputError(f"{self.table.name} has a header but no rows")
@@ -136,21 +141,32 @@ class Measurements:
         return Problem(status.MISSING, message)
 
     def uncertainty(self, basis: Basis, name: str, values: Array) -> Array:
-        """Relative to the values; NaN where the file gives none."""
-        if (k := self.table.find(name, uncertainty=True)) is None:
+        """Standard, and relative to the values; NaN where the file gives none."""
+        key = name
+        if name not in self.names:  # a density that is given as a volume
+            name, values = name.replace("rho", "v"), 1 / values
+        headers = {k: h for k, h in enumerate(self.table.headers) if h.uncertainty and h.plain and h.quantity}
+        if not (own := [k for k, h in headers.items() if h.quantity == QUANTITIES[name]]):
             return values * np.nan
-        self._used.add(k)
-        header, cells = self.table.headers[k], [cell.strip() for cell in self.rows.columns[k] if cell.strip()]
+        self._used.update(own)
+        k = self.table.only([k for k in own if headers[k].coverage == 1] or own, f"the uncertainty of {name}")
+        header, cells = headers[k], [cell.strip() for cell in self.rows.columns[k] if cell.strip()]
+        if header.assumption and self._weighed:
+            self._note(f"{self.table.name}: {header.assumption}")
         if not header.unit and cells and all(cell.endswith("%") for cell in cells):
             header = header._replace(unit=QUANTITIES["q"].parse_unit("%"))
         self.table.settle(self.rows, k, self._note)
         numbers, problems = self.table.numbers(self.rows, k, header)
         for row, problem in problems.items():
-            self.problems[name].setdefault(row, problem)
+            self.problems[key].setdefault(row, problem)
         unit = header.unit or self.table.unit(self.table.find(name) or 0, self._system, self._note)
         with np.errstate(all="ignore"):
-            scaled = unit.difference().to_si(numbers, basis)
+            scaled = unit.difference().to_si(numbers, basis) / header.coverage
             return scaled if unit.label in ("", "%", "ppm") else scaled / np.abs(values)
+
+    def note_unused_uncertainties(self) -> None:
+        if unused := [k for k, header in enumerate(self.table.headers) if header.uncertainty and k not in self._used]:
+            self._note(f"{self.table.name}: not used: {self.table.listed(unused)}")
 
     def labels(self, name: str) -> list[str]:
         found = [k for k, header in enumerate(self.table.headers) if header.text.strip().lower() == name.lower()]
@@ -209,6 +225,8 @@ class Measurements:
         others = [k for k, header in enumerate(self.table.headers) if k not in self._used and not header.uncertainty]
         if not properties and (unused := list(filter(self._holds_numbers, others))):
             self._note(f"{self.table.name}: not compared: {self.table.listed(unused)}")
+        if self._weighed:
+            self.note_unused_uncertainties()
         # An empty cell is no point, if its row has a value for another property.
         present = [~np.isnan(data.points.values) | np.array(list(map(_is_bad, data.problems))) for data in sets]
         return [
@@ -232,7 +250,9 @@ class Measurements:
                 "rho" if name == "p" or (name != "rho" and "p" not in self.names and self._has("rho")) else "p",
             ]
         given, values = {key: self.column(basis, key) for key in inputs}, self.column(basis, column)
-        uncertainty = self.uncertainty(basis, column, values) if column in self.names else values * np.nan
+        with np.errstate(all="ignore"):
+            uncertainty = self.uncertainty(basis, column, values)
+            of_inputs = {key: self.uncertainty(basis, key, given[key]) for key in inputs if self._weighed}
         problems: list[Problem | None] = [None] * values.size
         for key, numbers in ((column, values), *given.items()):
             for row in {*np.isnan(numbers).nonzero()[0].tolist(), *self.problems[key]}:
@@ -253,4 +273,5 @@ class Measurements:
             problems,
             uncertainty,
             cells,
+            {key: numbers for key, numbers in of_inputs.items() if not np.isnan(numbers).all()},
         )

@@ -32,6 +32,7 @@ def reduce_sound_speeds(
     )
     T, p, w = measured.positive(model.equation, "T", "p", "w")
     sigma = measured.uncertainty(model.equation, "w", w)
+    measured.note_unused_uncertainties()
     if not (np.isnan(sigma).all() or (sigma > 0).all()):
         raise InputError(f"{file}: give every point an uncertainty above zero, or none")
     found = reduce_isotherms(model.equation, T, p, w, np.nan_to_num(sigma, nan=1), degree, spread)

@@ -20,10 +20,12 @@ from eosctl.tables.read.reader import ReadOptions
 from eosctl.tables.write.columns import Column, from_rows, number, text
 
 
-def open_data(paths: Sequence[str], system: str, fill_down: bool, reading: ReadOptions) -> list[Measurements]:
+def open_data(
+    paths: Sequence[str], system: str, fill_down: bool, reading: ReadOptions, weighed: bool = False
+) -> list[Measurements]:
     if len(set(paths)) < len(paths):
         raise InputError("a file is named twice, which would count its points twice")
-    files = [Measurements(path, reading, system, fill_down, note) for path in paths]
+    files = [Measurements(path, reading, system, fill_down, note, weighed) for path in paths]
     if len({file.name for file in files}) < len(files):
         for file in files:
             file.name = file.table.name

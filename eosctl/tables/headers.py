@@ -18,6 +18,8 @@ from eosctl.tables.units import UnclearUnit, Unit, WrongDimension, is_unit
 
 _MAX_LENGTH = 100  # characters; anything longer is a sentence
 _BRACKETED = r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]"
+_K = r"k ?= ?([1-9](?:[.,][0-9]+)?)"
+_COVERAGE = rf" ?[(\[]{_K}[)\]]|[,;]? ?\b{_K}"
 _PLACES = r"(?i)(sat\.? |saturated )?(liq(uid)?|vap(ou?r)?)\.?|in(let)?|out(let)?|suction|discharge|abs(olute)?|gauge"
 
 
@@ -31,6 +33,7 @@ class Header(NamedTuple):
     problem: str = ""  # the quantity is clear, but its unit is not
     aside: str = ""  # why a header that looks like a quantity's is not taken as one
     assumption: str = ""  # to be said if the column is used
+    coverage: float = 1.0  # of an uncertainty: the factor k by which it is expanded
 
     @property
     def name(self) -> str:
@@ -160,11 +163,18 @@ def _misfit(cell: str, name: Name, parts: _Parts) -> Header | None:
 
 
 def _uncertainty(cell: str, text: str) -> Header | None:
+    if factor := re.search(_COVERAGE, text):
+        text = (text[: factor.start()] + text[factor.end() :]).strip()
     match = re.fullmatch(r"[uU]_?(r|rel|c)? ?\(([^()]+)\)(.*)", text)
     name = next((name for name in readings(match[2]) if not name.unit_decides), None) if match else None
     if not match or not name or (match[0][1] == " " and is_unit(match[2])):
         return None
     header, unit = Header(cell, name.quantity, None, name.tag, name.plain, uncertainty=True), unit_text(match[3])
+    if factor:
+        header = header._replace(coverage=float((factor[1] or factor[2]).replace(",", ".")))
+    elif text[0] == "U":
+        assumption = f"{cell.strip()!r} is read as expanded by k = 2; a header may end in another, such as (k=3)"
+        header = header._replace(coverage=2.0, assumption=assumption)
     relative = unit in ("%", "ppm") or (match[1] or "").startswith("r")
     if not unit and not relative:
         return header

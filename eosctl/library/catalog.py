@@ -62,7 +62,7 @@ def read_document(
 ) -> Table:
     """A validated fluid file, from any of the three formats. Of a foreign file only `model` (or "all") is converted.
 
-    With `outline` a model may lack its residual part, as one does whose terms are still to be found.
+    With `outline` a model may lack what a fit is still to find.
     """
     try:
         with open(path, "rb") as file:
@@ -86,9 +86,10 @@ def read_document(
             document = read_fld(text, model, warn)
         else:
             document = _parse_toml(text)
-            for spec in document["models"].values() if outline and isinstance(document.get("models"), dict) else ():
-                if isinstance(spec, dict) and not spec.get("residual") and not is_blend(spec):
-                    spec["residual"] = {"power": [{"n": 0, "t": 1, "d": 1}]}
+            if outline:
+                from eosctl.library.outline import fill_in
+
+                fill_in(document)
         validate(document)
     except FluidError as error:
         utf8 = marked_encoding(data) or data.decode("utf-8", "ignore").encode() == data

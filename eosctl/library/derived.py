@@ -28,11 +28,22 @@ def with_terms(outline: Model, terms: Mapping[str, Sequence[Mapping[str, float]]
     return outline.replaced(kept | {"stated": stated, "residual": dict(terms)})
 
 
-def as_fitted(parent: Model, fitted: Model, name: str) -> Model:
-    """The parent's check values, uncertainties, corrections and ancillaries do not hold for a new equation."""
+def with_planck_einstein(outline: Model, constant: float, terms: Sequence[tuple[float, float]]) -> Model:
+    """With cp0/R as a constant and terms of n and m."""
+    ideal: Table = {"a1": 0.0, "a2": 0.0, "log_tau": constant - 1}
+    if terms:
+        ideal["planck_einstein"] = [{"n": n, "m": m} for n, m in terms]
+    return outline.replaced(outline.spec | {"ideal": ideal})
+
+
+def as_fitted(parent: Model, fitted: Model, name: str, held: Sequence[str] = ()) -> Model:
+    """The parent's check values, uncertainties, corrections and ancillaries do not hold for a new equation.
+
+    `held` names the stated values that still do.
+    """
     spec = {"citation": f"Fitted with eosctl {__version__}; not published", **_only(parent.spec, "reference_state")}
     spec |= _only(fitted.spec, "constants", "range", "ideal", "residual", "sound_speed", "melting")
-    if stated := _only(parent.spec.get("stated", {}), "T_triple"):
+    if stated := _only(parent.spec.get("stated", {}), *held, "T_triple"):
         spec["stated"] = stated
     return parent.replaced(spec, name)
 

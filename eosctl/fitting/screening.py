@@ -1,0 +1,192 @@
+"""Find outliers and offset data sets, in a problem that is linear or has been linearised.
+
+Each point is judged by how far the others would put it, so that one at the edge of the data cannot hide by bending the
+equation toward itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.analysis.measurements import DataSet
+from eosctl.analysis.points import Points
+from eosctl.arrays import Array, Mask
+from eosctl.fitting.weights import Weighted
+
+OUTLYING = 4.0  # standard deviations; normal scatter puts 6 points in 100,000 beyond it
+_WARY = 2.0  # in the first passes, while outliers may still mask each other
+_PASSES = 8  # of each kind
+_FEW = 6  # points, which do not show their own scatter
+_SIGNIFICANT = 5.0  # standard errors of an offset
+_BEYOND_SCATTER = 2.0  # a smaller offset is within what a set's own uncertainty allows
+_OVERLAP = 0.25  # the share of a set that must lie within another for the two to be compared
+_OUTVOTED = 1.5  # how much more weight the sets that contradict one must have
+
+
+class Doubt(NamedTuple):
+    """A set that looks offset, but that nothing outvotes."""
+
+    which: int
+    offset: float
+    rival: int | None  # the set that it disagrees with, if another measures the same
+
+
+class Screening(NamedTuple):
+    weights: Array  # for each point: 1, or less for an outlier
+    offsets: Array  # for each set: the share by which its values are too high, or zero
+    errors: Array  # of those
+    shifts: Array  # for each point: what its set's offset adds to its residual
+    scatter: Array  # for each point: that of its set
+    doubts: tuple[Doubt, ...] = ()
+    robust: bool = True
+
+    def residuals(self, raw: Array) -> Array:
+        weighted: Array = np.sqrt(self.weights) * (raw - self.shifts)
+        return weighted
+
+    def loss(self, raw: Array) -> float:
+        """The sum of squares, in which no outlier counts for more than twice one at the limit. Any equation has one."""
+        squares, limit = np.nan_to_num(raw - self.shifts, nan=1e6) ** 2, (OUTLYING * self.scatter) ** 2
+        beyond = (squares > limit) & self.robust
+        return float(np.where(beyond, limit * (2 - limit / np.maximum(squares, limit)), squares).sum())
+
+    def finds_the_same(self, other: Screening) -> bool:
+        outliers, offsets = (
+            (self.weights < 1) == (other.weights < 1),
+            np.abs(self.offsets - other.offsets) <= self.errors,
+        )
+        return bool(outliers.all() and offsets.all())
+
+
+class _Linear(NamedTuple):
+    """Least squares in an orthonormal basis. Only the rows of the points are ever reweighted."""
+
+    columns: Array
+    values: Array
+    gram: Array  # of the other rows
+    moments: Array
+
+    @staticmethod
+    def of(slopes: Array, residuals: Array, count: int) -> _Linear:
+        basis, sizes, _ = np.linalg.svd(slopes / (np.linalg.norm(slopes, axis=0) + 1e-300), full_matrices=False)
+        basis = basis[:, sizes > 1e-12]
+        others = basis[count:]
+        return _Linear(basis[:count], residuals[:count], others.T @ others, others.T @ residuals[count:])
+
+    def plus(self, column: Array) -> _Linear:
+        return _Linear(
+            np.column_stack([self.columns, column]), self.values, np.pad(self.gram, (0, 1)), np.append(self.moments, 0)
+        )
+
+    def solve(self, weights: Array) -> tuple[Array, Array]:
+        """The unknowns, and their covariance."""
+        weighted = self.columns.T * weights
+        gram = weighted @ self.columns + self.gram
+        covariance = np.linalg.inv(gram + 1e-12 * np.diag(np.diag(gram) + 1e-12)).astype(float)
+        return covariance @ (weighted @ self.values + self.moments), covariance
+
+    def surprises(self, weights: Array) -> Array:
+        """Each point's distance from what the others predict, over the spread that it has if the scatter is 1."""
+        unknowns, covariance = self.solve(weights)
+        variance = ((self.columns @ covariance) * self.columns).sum(axis=1)
+        free = np.maximum(1 - weights * variance, 1e-9)  # one less the leverage
+        result: Array = np.abs(self.values - self.columns @ unknowns) / np.sqrt(free * (free + variance))
+        return result
+
+
+def _robust_scatter(surprises: Array) -> float:
+    """From the median, and on the high side for few points."""
+    return 1.4826 * float(np.median(surprises)) * (1 + 5 / surprises.size)
+
+
+def _share_within(one: Points, other: Points) -> float:
+    """Of the points of one, in the other's range of temperatures and of values."""
+    spans = (one.given["T"], other.given["T"]), (one.values, other.values)
+    return float(np.all([(own >= wide.min()) & (own <= wide.max()) for own, wide in spans], axis=0).mean())
+
+
+def _measure_the_same(one: DataSet, other: DataSet) -> bool:
+    if one is other or one.property.removesuffix("_liq") != other.property.removesuffix("_liq"):
+        return False
+    return max(_share_within(one.points, other.points), _share_within(other.points, one.points)) > _OVERLAP
+
+
+class Screen:
+    """`by_offset` is how each residual grows with its set's offset. Without `robust` it finds nothing."""
+
+    def __init__(self, sets: Sequence[Weighted], by_offset: Array, robust: bool) -> None:
+        self._by_offset, self._robust = by_offset, robust
+        self._set = np.repeat(np.arange(len(sets)), [item.sigma.size for item in sets])
+        self._least = np.concatenate([item.least_scatter for item in sets])
+        self._members = self._set == np.arange(len(sets))[:, None]
+        self._peers = np.array([[_measure_the_same(one.data, other.data) for other in sets] for one in sets])
+        self._votes = np.array([np.sum(item.sigma**-2.0) for item in sets])
+
+    def _scatter(self, surprises: Array) -> Array:
+        own = [_robust_scatter(surprises[each] if each.sum() >= _FEW else surprises) for each in self._members]
+        scatter: Array = np.maximum(np.array(own)[self._set], self._least)
+        return scatter
+
+    def _reweighted(self, problem: _Linear) -> tuple[Array, Array]:
+        """The weights, and the scatter."""
+        weights = np.ones(self._set.size)
+        for limit in [_WARY] * _PASSES + [OUTLYING] * _PASSES:
+            scatter = self._scatter(surprises := problem.surprises(weights))
+            weights = (limit * scatter / np.maximum(surprises, limit * scatter)) ** 4
+        return weights, scatter
+
+    def _with_offset(self, problem: _Linear, k: int) -> _Linear:
+        return problem.plus(self._by_offset * self._members[k])
+
+    def _most_offset(self, problem: _Linear, weights: Array, among: Mask) -> int:
+        """Where laboratories disagree, an offset of either mends about as much, and the lighter is the suspect."""
+        gains = np.full(among.size, -1.0)
+        for k in among.nonzero()[0].tolist():
+            unknowns, covariance = self._with_offset(problem, k).solve(weights)
+            gains[k] = abs(unknowns[-1] ** 2 / covariance[-1, -1])
+        best = int(gains.argmax())
+        alike = (self._peers[best] & (gains > 0.6 * gains[best])).nonzero()[0].tolist()
+        return min([best, *alike], key=lambda k: self._votes[k])
+
+    def _offset(self, problem: _Linear, weights: Array, scatter: Array, place: int, k: int) -> tuple[float, float]:
+        """And its standard error."""
+        unknowns, covariance = problem.solve(weights)
+        return unknowns[place], np.sqrt(covariance[place, place]) * scatter[self._members[k]].mean()
+
+    def __call__(self, slopes: Array, residuals: Array) -> Screening:
+        """The rows start with the points'."""
+        size, (offsets, errors) = self._set.size, np.zeros((2, self._votes.size))
+        if not self._robust or size < _FEW:
+            return Screening(np.ones(size), offsets, errors, np.zeros(size), self._least, (), False)
+        problem, suspects = (
+            _Linear.of(slopes, residuals, size),
+            (self._members.sum(axis=1) >= _FEW) & (offsets.size > 1),
+        )
+        (weights, scatter), among, found, doubts = (
+            self._reweighted(problem),
+            suspects.copy(),
+            list[int](),
+            list[Doubt](),
+        )
+        while among.any():
+            among[k := self._most_offset(problem, weights, among)] = False
+            trial, own = self._with_offset(problem, k), self._members[k]
+            reweighted = self._reweighted(trial)
+            offset, error = self._offset(trial, *reweighted, -1, k)
+            shift = np.median(np.abs(offset * self._by_offset[own]) / reweighted[1][own])
+            if not (shift > _BEYOND_SCATTER and abs(offset) > _SIGNIFICANT * error):
+                continue
+            against = self._votes * self._peers[k]
+            against[found] = 0.0
+            if against.sum() > _OUTVOTED * self._votes[k]:
+                found.append(k)
+                suspects[k] = False
+                problem, (weights, scatter), among, doubts = trial, reweighted, suspects.copy(), []
+            elif all(doubt.rival != k for doubt in doubts):
+                doubts.append(Doubt(k, offset, int(against.argmax()) if against.any() else None))
+        for place, k in enumerate(found, -len(found)):
+            offsets[k], errors[k] = self._offset(problem, weights, scatter, place, k)
+        return Screening(weights, offsets, errors, offsets[self._set] * self._by_offset, scatter, tuple(doubts))

@@ -56,6 +56,7 @@ _common = options.stacked(
         metavar="SHARE",
         help="Keep this share of the points out, to test on.",
     ),
+    click.option("--by", metavar="COLUMN", help="Split each file into data sets by this column, such as source."),
     options.units,
     options.fill_down,
     options.reading,
@@ -64,8 +65,11 @@ _common = options.stacked(
     ),
 )
 _files = click.argument("files", nargs=-1, required=True, type=options.data_file, metavar="FILE...")
-_steps = click.option(
-    "--max-steps", type=click.IntRange(1), default=500, metavar="N", help="Of the nonlinear fit. Default: 500."
+_steps = options.stacked(
+    click.option("--least-squares", is_flag=True, help="Give outliers and offset data sets their full weight."),
+    click.option(
+        "--max-steps", type=click.IntRange(1), default=500, metavar="N", help="Of the nonlinear fit. Default: 500."
+    ),
 )
 
 
@@ -108,8 +112,8 @@ def command() -> None:
 def coefficients(**settings: Any) -> int:
     """Adjust the numbers of an existing model.
 
-    Weighted nonlinear least squares on any mix of the data that `deviations` reads. The critical conditions hold
-    exactly, and what the data do not determine stays near its start.
+    Weighted nonlinear least squares on any mix of the data that `deviations` reads. Outliers and offset data sets are
+    discounted and named. The critical conditions hold exactly, and what the data do not determine stays near its start.
     """
     from eosctl.jobs.fit import adjust_coefficients
 
@@ -125,13 +129,18 @@ def coefficients(**settings: Any) -> int:
 @click.option(
     "--generations", type=click.IntRange(1), default=300, metavar="N", help="Of the genetic search. Default: 300."
 )
+@click.option(
+    "--critical",
+    type=options.choice("T,rho", "T,p", "T,p,rho", "T"),
+    help="What to hold of the critical point. Default: all that FLUID states.",
+)
 @options.stacked(_steps, _common)
 def structure(**settings: Any) -> int:
     """Find the terms of a new equation.
 
     A genetic search picks terms from a bank, with a linear regression inside; a nonlinear fit polishes the best. FLUID
-    gives only the constants, the range and cp0: its file needs no residual part. The data must include vapour
-    pressures and liquid densities.
+    needs only M, the critical point and a range. The data must include vapour pressures and liquid densities, and cp0
+    if FLUID has no ideal gas.
     """
     from eosctl.jobs.fit import find_structure
 

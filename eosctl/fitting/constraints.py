@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from eosctl.arrays import Array
 from eosctl.engine.properties import homogeneous
 from eosctl.engine.saturation.critical import isotherm_shape
 from eosctl.errors import InputError
+from eosctl.fitting.shape import Shape
 from eosctl.library.model import Model
 from eosctl.models.equation import Equation
 
@@ -38,6 +39,14 @@ class Critical(NamedTuple):
         return ", ".join(held)
 
 
+def stated_critical(outline: Model, held: Collection[str] | None) -> Critical:
+    """For a new equation. By default all that is stated is held."""
+    T, p, rho = outline.stated_critical()
+    if held and "p" in held and not p:
+        raise InputError(f"{outline.label} states no critical pressure to hold")
+    return Critical(T, p if held is None or "p" in held else None, rho, held is None or "rho" in held)
+
+
 def critical_to_keep(model: Model, held: Collection[str] | None) -> Critical | None:
     """The model's own critical point. By default T and rho are held; or T and p, if it states only those."""
     if held is None and not model.vapor_of:
@@ -48,6 +57,14 @@ def critical_to_keep(model: Model, held: Collection[str] | None) -> Critical | N
     if "p" in held and not p:
         raise InputError(f"{model.label} has no critical pressure to hold")
     return Critical(T, p if "p" in held else None, rho, "rho" in held)
+
+
+def penalties_from(parent: Model) -> list[Callable[[Equation], Array]]:
+    """What a refit is to keep of its parent's behaviour."""
+    with np.errstate(all="ignore"):
+        if not parent.surface.has_boundary:
+            return [Behaviour(parent)]
+        return [Behaviour(parent), Shape(parent.equation, parent.surface.critical.T, parent.surface.critical.rho)]
 
 
 class Behaviour:

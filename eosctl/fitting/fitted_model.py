@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from eosctl.engine.fluid import REFERENCES
 from eosctl.engine.properties import ideal_gas
 from eosctl.errors import InputError
 from eosctl.files import base_name
+from eosctl.fitting.constraints import Critical
 from eosctl.library.derived import as_fitted
 from eosctl.library.model import Model
 
@@ -24,15 +26,17 @@ def _anchor(model: Model, saturated: bool) -> np.ndarray:
     return np.ravel([liquid.h, liquid.s] if liquid else ideal_gas(model.equation, T, np.array([101325.0])))
 
 
-def fitted_model(parent: Model, fitted: Model, name: str, same_zero: bool = True) -> Model:
-    """The new equation with its parent's zero of h and s."""
-    child = as_fitted(parent, fitted, name)
+def fitted_model(parent: Model, fitted: Model, name: str, new: Critical | None = None) -> Model:
+    """The equation with its parent's zero of h and s. A `new` one's parent is an outline with that critical point."""
+    held = {"T_critical": new, "p_critical": new and new.p, "rho_critical": new and new.holds_rho}
+    child = as_fitted(parent, fitted, name, [key for key, kept in held.items() if kept])
     if child.fluid.reference in REFERENCES:
-        try:
-            return child.with_reference(child.fluid.reference)
-        except InputError:
-            child = child.labelled("not stated")
-    saturated = bool(same_zero and parent.surface.has_boundary and child.surface.has_boundary)
+        # Many a fluid has no liquid at 0 °C.
+        for reference in (child.fluid.reference, "NBP", "ideal")[: 3 if new else 1]:
+            with suppress(InputError):
+                return child.with_reference(reference)
+        child = child.labelled("not stated")
+    saturated = bool(not new and parent.surface.has_boundary and child.surface.has_boundary)
     return child.shifted(*np.nan_to_num(_anchor(parent, saturated) - _anchor(child, saturated)).tolist())
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from eosctl.arrays import Array, Index
+from eosctl.fitting.shape import cost
 
 _POPULATION, _ELITE = 120, 6
-_RIDGE = 0.3  # a coefficient of 1 costs as much as a tenth of one point's scatter: terms that merely cancel lose
+RIDGE = 0.3  # a coefficient of 1 costs as much as a tenth of one point's scatter: terms that merely cancel lose
 
 
 class Fitness:
@@ -17,9 +18,9 @@ class Fitness:
     """
 
     def __init__(self, design: Array, wanted: Array, bounded: Array, bounds: Array) -> None:
-        self._norms = np.sqrt((design**2).sum(axis=0) + _RIDGE**2)
+        self._norms = np.sqrt((design**2).sum(axis=0) + RIDGE**2)
         scaled = design / self._norms
-        self._gram = scaled.T @ scaled + np.diag((_RIDGE / self._norms) ** 2 + 1e-13)
+        self._gram = scaled.T @ scaled + np.diag((RIDGE / self._norms) ** 2 + 1e-13)
         self._moments, self._total = scaled.T @ wanted, wanted @ wanted
         self._bounded, self._bounds = (bounded / self._norms).T.copy(), bounds
 
@@ -27,8 +28,8 @@ class Fitness:
         """For each row of `subsets`: its sum of squares, and its coefficients."""
         moments = self._moments[subsets]
         n = np.linalg.solve(self._gram[subsets[:, :, None], subsets[:, None, :]], moments[..., None])[..., 0]
-        shortfall = np.maximum(self._bounds - np.einsum("st,stk->sk", n, self._bounded[subsets]), 0)
-        squares = self._total - (n * moments).sum(axis=1) + 10 * np.log1p(shortfall**2).sum(axis=1)
+        shortfalls = self._bounds - np.matmul(n[:, None], self._bounded[subsets])[:, 0]
+        squares = self._total - (n * moments).sum(axis=1) + cost(shortfalls).sum(axis=1)
         # The first term must be repulsive: it rules at high density.
         return squares * np.where(n[:, 0] > 0, 1, 3), n / self._norms[subsets]
 

@@ -3,72 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.analysis.measurements import DataSet
 from eosctl.analysis.points import Points
 from eosctl.analysis.probe import Probe
 from eosctl.arrays import Array, Mask
-from eosctl.errors import InputError
-from eosctl.files import base_name
+from eosctl.fitting.weights import Weighted
 from eosctl.library.model import Model
 from eosctl.models.equation import Equation
 
-UNIT = 1e-3  # the relative uncertainty that a weight of 1 stands for
-# That paper's typical weights. Virial coefficients, which it does not use, are as uncertain as heat capacities.
-WEIGHTS = (
-    {"w": 100.0, "w_eos": 100.0}
-    | dict.fromkeys(("cv", "cp", "B", "beta_a"), 0.01)
-    | dict.fromkeys(("C", "D", "gamma_a", "dBdT"), 1e-4)
-)
-
-
-class Weighted(NamedTuple):
-    data: DataSet
-    sigma: Array  # the relative deviation that counts as 1
-
-
-def weighted(sets: Sequence[DataSet], weights: dict[str, float]) -> list[Weighted]:
-    """A point's own uncertainty replaces its property's weight; a file's weight multiplies either."""
-    known = {name for data in sets for name in (data.property, data.file, data.path, base_name(data.path))}
-    if unknown := set(weights) - known:
-        raise InputError(f"--weight {unknown.pop()}: the properties and files here are {', '.join(sorted(known))}")
-    result = []
-    for data in sets:
-        if data.property == "T_sat":
-            raise InputError("fit vapour pressures as p_sat, not as T_sat")
-        if (bad := data.uncertainty <= 0).any():
-            raise InputError(f"{data.path}, line {data.lines[bad][0]}: an uncertainty must be above zero")
-        own = weights.get(data.property, WEIGHTS.get(data.property.removesuffix("_liq").removesuffix("_vap"), 1.0))
-        by_file = next(
-            (
-                weight
-                for name, weight in weights.items()
-                if name != data.property and (name == data.file or data.path.endswith(name))
-            ),
-            1.0,
-        )
-        if own and by_file:
-            result.append(
-                Weighted(
-                    data, np.where(np.isnan(data.uncertainty), UNIT / np.sqrt(own), data.uncertainty) / np.sqrt(by_file)
-                )
-            )
-    if not result:
-        raise InputError("no point has a weight above zero")
-    return result
-
-
-def split_off(sets: Sequence[DataSet], share: float, rng: np.random.Generator) -> tuple[list[DataSet], list[DataSet]]:
-    """The points to fit, and a random share of each set to hold out."""
-    held: list[Mask] = [
-        rng.permutation(data.lines.size) < min(round(share * data.lines.size), data.lines.size - 1) for data in sets
-    ]
-    return [data.subset(~out) for data, out in zip(sets, held, strict=True)], [
-        data.subset(out) for data, out in zip(sets, held, strict=True) if out.any()
-    ]
+_NUDGE = 1e-6  # relative, for slopes
 
 
 def is_liquid(equation: Equation, rho: Array) -> Mask:
@@ -77,31 +22,77 @@ def is_liquid(equation: Equation, rho: Array) -> Mask:
     return dense
 
 
+def _joined(parts: Sequence[Points]) -> Points:
+    given = {name: np.concatenate([points.given[name] for points in parts]) for name in parts[0].given}
+    sides = [points.values * np.nan if points.liquid is None else points.liquid for points in parts]
+    return Points(parts[0].name, given, np.concatenate([points.values for points in parts]), np.concatenate(sides))
+
+
 class Objective:
     def __init__(self, model: Model, sets: Sequence[Weighted]) -> None:
         self.sets, self.sigma = sets, np.concatenate([item.sigma for item in sets])
+        # The sets of one kind are evaluated together, since the time goes with the calls and hardly with the points.
+        kinds: dict[tuple[str, ...], list[int]] = {}
+        for k, (data, *_) in enumerate(sets):
+            kinds.setdefault((data.points.name, *data.points.given), []).append(k)
+        self._groups = [_joined([sets[k].data.points for k in kind]) for kind in kinds.values()]
+        places = np.split(np.arange(self.sigma.size), np.cumsum([item.sigma.size for item in sets])[:-1])
+        self._order = np.argsort(np.concatenate([places[k] for kind in kinds.values() for k in kind]))
         requests = []
-        for data, _ in sets:
-            if data.property == "rho":  # evaluated at the measured density, which needs no iteration
-                given = {"T": data.points.given["T"], "rho": data.points.values}
-                requests += [Points("p", given, data.points.given["p"]), Points("kappa_T", given, data.points.values)]
+        for points in self._groups:
+            if points.name == "rho":  # evaluated at the measured density, which needs no iteration
+                given = {"T": points.given["T"], "rho": points.values}
+                requests += [Points("p", given, points.given["p"]), Points("kappa_T", given, points.values)]
             else:
-                requests.append(data.points)
+                requests.append(points)
         self._probe = Probe(model, requests)
 
     def __call__(self, equation: Equation, move: bool = False) -> Array:
         """sqrt(W) F for each point, over UNIT; NaN where a state is lost."""
         values, parts = iter(self._probe(equation, move)), []
-        for data, _ in self.sets:
-            points = data.points
-            if data.property == "rho":
+        for points in self._groups:
+            if points.name == "rho":
                 p, calculated, compressibility = points.given["p"], next(values), next(values)
-                liquid = is_liquid(equation, points.values)
-                parts.append((p - calculated) * np.where(liquid, compressibility, 1 / p))  # Eq. 14, or Eq. 13
+                # In density (Eq. 14), but in pressure (Eq. 13) where that deviation is the smaller.
+                gas = 1 / np.maximum(p, 1 / compressibility)
+                parts.append((p - calculated) * np.where(is_liquid(equation, points.values), compressibility, gas))
             else:
                 parts.append(1 - next(values) / points.values)
-        return np.concatenate(parts) / self.sigma
+        return np.concatenate(parts)[self._order] / self.sigma
 
     def lost(self, residuals: Array) -> list[str]:
-        places = [f"{data.path}, line {line}" for data, _ in self.sets for line in data.lines]
+        places = [f"{item.data.path}, line {line}" for item in self.sets for line in item.data.lines]
         return [place for place, value in zip(places, residuals, strict=True) if not np.isfinite(value)]
+
+
+def _slope(model: Model, item: Weighted, name: str | None) -> Array:
+    """Of F, against the logarithm of an input or else of the measured value. NaN where the model has no such state."""
+    points = item.data.points
+    if name:
+        moved = points._replace(given=points.given | {name: points.given[name] * (1 - _NUDGE)})
+    else:
+        moved = points._replace(values=points.values * (1 - _NUDGE))
+    both = Objective(model, [item, item._replace(data=item.data._replace(points=moved))])(model.equation)
+    here, there = both.reshape(2, -1) * item.sigma
+    slope: Array = (here - there) / _NUDGE
+    return slope
+
+
+def with_input_uncertainties(model: Model, sets: Sequence[Weighted]) -> list[Weighted]:
+    """Those of T and p are carried to the measured property by the model's slopes, and added in quadrature."""
+    result = []
+    for item in sets:
+        parts = [np.nan_to_num(_slope(model, item, name) * u) for name, u in item.data.input_uncertainties.items()]
+        result.append(item._replace(uncertainty=np.linalg.norm([item.uncertainty, *parts], axis=0)))
+    return result
+
+
+def offset_slopes(model: Model | None, sets: Sequence[Weighted]) -> Array:
+    """How each residual grows if its measured value is too high by a share of itself."""
+
+    def slopes(item: Weighted) -> Array:
+        if item.data.property != "rho":
+            return np.ones(item.sigma.size)
+        return np.nan_to_num(_slope(model, item, None), nan=-1.0) if model else -np.ones(item.sigma.size)
+
+    return np.concatenate([slopes(item) / item.sigma for item in sets])

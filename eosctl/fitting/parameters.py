@@ -48,6 +48,10 @@ def _parameter(key: str, value: float) -> Parameter:
     return Parameter(key, float(value), min(low, value), max(high, value), max(abs(value), 0.1 if pure else 0.0) or 1.0)
 
 
+def has_free(model: Model, group: str) -> bool:
+    return any(fnmatchcase(key, pattern) for key in numbers(model) for pattern in GROUPS[group])
+
+
 def free_parameters(model: Model, free: Sequence[str], fixed: Sequence[str]) -> list[Parameter]:
     """The coefficients and what `free` adds, less what `fixed` names: groups, or dotted keys that may hold a *."""
     values = numbers(model, ("ideal", "residual", "sound_speed"))

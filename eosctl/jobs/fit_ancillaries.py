@@ -13,7 +13,9 @@ from eosctl.arrays import Array
 from eosctl.errors import InputError
 from eosctl.fitting.ancillary import fit_ancillary, fit_to_maxwell, maxwell_temperatures
 from eosctl.fitting.fitted_model import record
-from eosctl.jobs.fit import read_fit_data, store
+from eosctl.fitting.objective import with_input_uncertainties
+from eosctl.jobs.fit_data import read_fit_data
+from eosctl.jobs.fit_report import store
 from eosctl.jobs.messages import say
 from eosctl.jobs.models import open_model, pure
 from eosctl.jobs.progress import progress
@@ -52,6 +54,7 @@ def fit_ancillaries(
                     ("Maxwell solution", quantity, T, getattr(model.fluid.saturation(T=T, extrapolate=True), quantity))
                 )
             elif own := [item for item in data.fitted if item.data.points.name == quantity]:
+                own = with_input_uncertainties(model, own)
                 T, values, sigma = np.hstack(
                     [[item.data.points.given["T"], item.data.points.values, item.sigma] for item in own]
                 )

@@ -75,6 +75,7 @@ ONE_NUMBER = "fit coefficients R227ea:benedetto2000 --free ideal.cp0_power.1.c -
         ("", ("", ""), "", (1, 1)),
         ("", ("", ""), "--weight b.csv=3", (1, 3)),
         (",u(cp0) [%]", (",1", ",0.5"), "", (1, 4)),
+        (",U(cp0) [%] (k=3)", (",3", ",1.5"), "", (1, 4)),
         (",u(cp0)/R", (",0.164", ",0.0825"), "--weight cp0=9", (1, 4)),
     ],
 )
@@ -89,6 +90,29 @@ def test_weights_and_standard_errors(cli, column, cells, options, weights):
     assert stored()["fit"]["standard_errors"][0]["error"] == approx(
         np.sqrt(w @ (values - mean) ** 2 / w.sum()), rel=5e-3
     )
+
+
+def test_an_expanded_uncertainty_is_halved(cli):
+    write("a.csv", "T [K],cp0/R,u(cp0) [%]\n300,16.4,1\n"), write("b.csv", "T [K],cp0/R,U(cp0) [%]\n300,16.5,1\n")
+    assert "k = 2" in cli(f"{ONE_NUMBER} a.csv b.csv").err
+    mean = np.average([16.4, 16.5], weights=[1 / 16.4**2, 4 / 16.5**2])
+    assert eosctl.load("new.toml").state(T=300, rho=0).cp / 8.314471 == approx(mean, abs=2e-5)
+
+
+def test_the_uncertainty_of_T_is_carried_to_the_property(cli):
+    slope = 0.075761694 - 2 * 7.1750195e-05 * 300  # of cp0/R; the model's own differs by a few percent
+    write("a.csv", "T [K],cp0/R,u(cp0)/R\n300,16.4,0.1\n")
+    write("b.csv", "T [K],cp0/R,u(cp0)/R,u(T) [K]\n300,16.5,0.1,6\n")
+    cli(f"{ONE_NUMBER} a.csv b.csv")
+    mean = np.average([16.4, 16.5], weights=[1 / 0.1**2, 1 / (0.1**2 + (6 * slope) ** 2)])
+    assert eosctl.load("new.toml").state(T=300, rho=0).cp / 8.314471 == approx(mean, abs=2e-3)
+
+
+def test_what_is_not_used_is_named(cli):
+    write("a.csv", "T [K],cp0/R,u(h) [J/mol]\n300,16.4,3\n")
+    err = cli("fit coefficients R227ea:benedetto2000 -o new.toml a.csv", VAPOR).err
+    assert "a.csv: not used" in err
+    assert "cp0 of a cannot affect this fit; --free cp0 lets it" in err
 
 
 def test_free_parameters_keep_the_papers_bounds(cli):

@@ -4,37 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from eosctl.analysis.deviations import ancillary_deviations
+from eosctl.analysis.finding import FAIL, PASS, WARNING, Finding, graded
+from eosctl.analysis.shapes import Shapes
 from eosctl.arrays import Array
 from eosctl.engine import interface
-from eosctl.engine.curves import CHARACTERISTIC, curve
 from eosctl.engine.flash.refusal import Show
 from eosctl.engine.fluid import REFERENCES
 from eosctl.engine.properties import States, homogeneous
-from eosctl.engine.saturation.critical import isotherm_shape
 from eosctl.engine.surface import FLAT
-from eosctl.engine.virial import virials
 from eosctl.errors import InputError
 from eosctl.library.model import Model
-
-PASS, WARNING, FAIL = "pass", "warning", "FAIL"
-
-
-class Finding(NamedTuple):
-    check: str
-    verdict: str
-    finding: str
-    value: float = np.nan  # the number that decides: a percentage, or a reduced quantity
-    T: float = np.nan
-    rho: float = np.nan
-
-
-def _graded(size: float, warning: float, failure: float) -> str:
-    return PASS if size <= warning else WARNING if size <= failure else FAIL
 
 
 class Audit:
@@ -45,11 +28,13 @@ class Audit:
         self.surface, self.equation, self.limits = model.surface, model.equation, model.surface.limits
 
     def findings(self) -> list[Finding]:
-        checks = [self._stability, self._virials, self._reference]
+        shapes = Shapes(self.model, self.show)
+        checks = [self._stability, shapes.virials, self._reference]
         if not self.model.vapor_of:
             checks.insert(0, self._critical)
         if self.surface.has_boundary:
-            checks += [self._critical_isotherm, self._saturation, self._melting, self._curves, self._ancillaries]
+            checks += [shapes.critical_isotherm, self._saturation, shapes.saturation, self._melting]
+            checks += [shapes.corresponding_states, shapes.curves, self._ancillaries]
         with np.errstate(all="ignore"):
             return [finding for check in checks for finding in check()]
 
@@ -75,32 +60,16 @@ class Audit:
             own.T,
             own.rho,
         )
+        # A stated point is often the measured one, and is known to about these warning levels.
         for name, value, printed, warning, failure in (
-            ("T", own.T, stated.T_critical, 0.01, 1),
-            ("p", own.p, stated.p_critical, 0.1, 5),
-            ("rho", own.rho, stated.rho_critical, 1, 15),
+            ("T", own.T, stated.T_critical, 0.05, 1),
+            ("p", own.p, stated.p_critical, 0.5, 5),
+            ("rho", own.rho, stated.rho_critical, 2.5, 15),
         ):
             if printed:
                 off = 100 * (value / printed - 1)
                 text = f"the equation's differs by {off:.2g} % from the stated {show(name, printed)}"
-                yield Finding(f"stated critical {name}", _graded(abs(off), warning, failure), text, off, own.T, own.rho)
-
-    def _critical_isotherm(self) -> Iterator[Finding]:
-        own = self.surface.critical
-        rho = own.rho * np.concatenate([np.linspace(0.02, 0.98, 97), np.linspace(1.02, 2.2, 119)])
-        bend = isotherm_shape(self.equation, own.T, rho)[2] * np.sign(rho - own.rho)
-        k = int(np.nan_to_num(bend).argmin())
-        if bend[k] < -1e-9:
-            yield Finding(
-                "critical isotherm",
-                WARNING,
-                f"it bends the wrong way at {self.show('rho', rho[k])}",
-                bend[k],
-                own.T,
-                rho[k],
-            )
-        else:
-            yield Finding("critical isotherm", PASS, "it is concave below the critical density and convex above")
+                yield Finding(f"stated critical {name}", graded(abs(off), warning, failure), text, off, own.T, own.rho)
 
     def _isotherms(self, T: Array, densest: float) -> tuple[States, States]:
         """Each isotherm outside the dome, by rising density: its vapour (below Tc), and the rest."""
@@ -121,10 +90,10 @@ class Audit:
         inside = np.linspace(limits.T_min, limits.T_max, 120)
         near = self.surface.critical.T * (1 + np.outer([-1, 1], np.geomspace(1e-4, 0.1, 20)).ravel())
         inside = np.sort(np.append(inside, near[(near > limits.T_min) & (near < limits.T_max)]))
-        beyond = np.append(inside, np.geomspace(limits.T_max, 20 * max(T_r, limits.T_max), 60))
+        beyond = np.append(inside, np.geomspace(limits.T_max, max(5 * T_r, 2 * limits.T_max), 60))
         regions = [("in range", inside, np.minimum(self.surface.p_ceiling(inside), limits.p_max), FAIL)]
         if not self.model.vapor_of:
-            p_far = max(10 * limits.p_max, 100 * self.equation.rho_r * self.equation.R * T_r)
+            p_far = max(2 * limits.p_max, 27 * self.equation.rho_r * self.equation.R * T_r)  # about 100 pc
             regions.append(("extrapolated", beyond, np.minimum(self.surface.p_ceiling(beyond), p_far), WARNING))
         for region, T, p_top, verdict in regions:
             sides = self._isotherms(T, 1.5 * self.equation.rho_r if self.model.vapor_of else 12 * self.equation.rho_r)
@@ -160,7 +129,9 @@ class Audit:
                 anomaly = check == "isotherms apart" and at.T[bad].max() < 1.06 * limits.T_min and bad[reached[0].sum()]
                 if check == "isotherms apart":
                     text = f"isotherms cross (a density maximum): {text}" if anomaly else f"isotherms cross: {text}"
-                yield Finding(f"{check}, {region}", WARNING if anomaly else verdict, text, *numbers)
+                # A melting line that runs back shows a liquid denser than its solid, of which that is expected.
+                own = (PASS if limits.T_coldest < limits.T_min else WARNING) if anomaly else verdict
+                yield Finding(f"{check}, {region}", own, text, *numbers)
 
     def _saturation(self) -> Iterator[Finding]:
         limits, show = self.limits, self.show
@@ -180,7 +151,7 @@ class Audit:
             off = 100 * (self.surface.saturated(np.array([float(at)]), "p").thin[0] / printed - 1)
             yield Finding(
                 "stated triple p",
-                _graded(abs(off), 0.5, 10),
+                graded(abs(off), 0.5, 10),
                 f"the equation's differs by {off:.2g} % from the stated {show('p', printed)}",
                 off,
                 at,
@@ -200,68 +171,14 @@ class Audit:
                 f"it gives {show('p', at)} at {show('T', T_triple)}, where the vapour pressure is {show('p', p_triple)}"
             )
             # Measured lines and equations of state differ by a few tenths of a percent in their triple points.
-            yield Finding("melting line, start", _graded(off, 0.5, 2), text, off, T_triple)
+            yield Finding("melting line, start", graded(off, 0.5, 2), text, off, T_triple)
         for before, after in pairwise(line.parts):
             end, start = before.pressure(np.array([before.T_max]))[0], after.pressure(np.array([after.T_min]))[0]
             off = 100 * max(abs(start / end - 1), abs(after.T_min / before.T_max - 1))
             text = (
                 f"from {show('p', end)} at {show('T', before.T_max)} to {show('p', start)} at {show('T', after.T_min)}"
             )
-            yield Finding("melting line, joint", _graded(off, 0.5, 2), text, off, after.T_min)
-
-    def _virials(self) -> Iterator[Finding]:
-        """B and C rise from minus infinity through zero to one maximum, then fall off (Thol et al., 2016)."""
-        T_r, limits = self.equation.T_r, self.limits
-        T = (
-            np.linspace(limits.T_min, limits.T_max, 200)
-            if self.model.vapor_of
-            else np.geomspace(min(0.3 * T_r, limits.T_min), 200 * T_r, 600)
-        )
-        values = virials(self.equation, T)
-        B, cold = values["B"], (T >= limits.T_min) & (T <= min(T_r, limits.T_max))
-        if (wrong := cold & ~((B < 0) & (values["dBdT"] > 0))).any():
-            k = int(wrong.argmax())
-            yield Finding(
-                "B",
-                FAIL,
-                f"B = {self.show('B', B[k])} at {self.show('T', T[k])}; below Tc it must be negative and rising",
-                B[k] * self.equation.rho_r,
-                T[k],
-            )
-        elif self.model.vapor_of:
-            yield Finding("B", PASS, "it is negative and rising over the range")
-        for name in [] if self.model.vapor_of else ["C"] if wrong.any() else ["B", "C"]:
-            x = values[name]
-            turns = (np.diff(np.sign(np.diff(x))) != 0).nonzero()[0] + 1
-            k = int(turns[0]) if turns.size else -1
-            numbers = x[k] * self.equation.rho_r ** (2 if name == "C" else 1), T[k]
-            if turns.size == 1 and x[0] < 0 < x[k]:
-                yield Finding(
-                    name,
-                    PASS,
-                    f"it rises through zero to one maximum, {self.show(name, x[k])} at {self.show('T', T[k])}",
-                    *numbers,
-                )
-            else:
-                where = ", ".join(self.show("T", at) for at in T[turns[:4]])
-                shape = f"it turns at {where}" if turns.size else f"it has no maximum up to {self.show('T', T[-1])}"
-                yield Finding(name, WARNING, f"{shape}; expected is a rise through zero to one maximum", *numbers)
-
-    def _curves(self) -> Iterator[Finding]:
-        for name in CHARACTERISTIC:
-            T, p, rho = curve(self.surface, name, 200)
-            if T.size < 10:
-                yield Finding(f"{name} curve", WARNING, "the equation does not have it")
-                continue
-            k, turns = p.argmax(), int((np.diff(np.sign(np.diff(p))) != 0).sum())
-            peak = f"{self.show('p', p[k])} at {self.show('T', T[k])}"
-            if rho[-1] > 0:
-                verdict, text = WARNING, f"it does not reach zero pressure by {self.show('T', T[-1])}"
-            elif turns > 1:
-                verdict, text = WARNING, f"its pressure turns {turns} times; the highest is {peak}"
-            else:
-                verdict, text = PASS, f"it peaks at {peak}, and ends at {self.show('T', T[-1])}"
-            yield Finding(f"{name} curve", verdict, text, p[k] / self.surface.critical.p, T[k], rho[k])
+            yield Finding("melting line, joint", graded(off, 0.5, 2), text, off, after.T_min)
 
     def _ancillaries(self) -> Iterator[Finding]:
         top = min([self.surface.critical.T, *(ancillary.T_r for ancillary in self.model.ancillaries.values())])
@@ -271,7 +188,7 @@ class Audit:
             k, average = size.argmax(), size.mean()
             text = f"AAD {average:.2g} % from the Maxwell solution; at most {size[k]:.2g} %, at {self.show('T', T[k])}"
             text = text if average < np.inf else f"it has no value to compare at {self.show('T', T[k])}"
-            yield Finding(f"ancillary {name}", _graded(average, 0.5, 10), text, average, T[k])
+            yield Finding(f"ancillary {name}", graded(average, 1, 10), text, average, T[k])
 
     def _reference(self) -> Iterator[Finding]:
         """A missed zero shifts h and s alike everywhere, which changes no difference: a warning."""

@@ -4,7 +4,7 @@ import math
 
 
 def boyle_temperature(acentric: float) -> float:
-    """Over Tc, where B is zero. The form is fitted to the shipped equations, which scatter about it by 7 %."""
+    """Over Tc, where B is zero. The form is fitted to the shipped equations; nine in ten are within 20 % of it."""
     return 1.45 + 1.23 * math.exp(-2.0 * acentric)
 
 

@@ -12,13 +12,14 @@ from eosctl.cli import options
     ),
 )
 @options.fluid_argument()
+@click.option("--strict", is_flag=True, help="Exit 1 on a warning too.")
 @options.stacked(options.units, options.as_printed, options.output())
 def command(**settings: Any) -> int:
     """Test an equation's physical behaviour.
 
-    It checks the critical point, stability, crossing isotherms, the shapes of B, C and the characteristic curves, the
-    ancillaries, the reference state and the fixed points. A failure inside the range exits 1; an oddity in
-    extrapolation is a warning.
+    It checks the critical point, stability, the shapes of the virial coefficients, of the saturation properties and of
+    the characteristic curves, the ancillaries and the fixed points. A fault inside the range is a failure, and exits 1;
+    behaviour unlike that of most reference equations is a warning.
     """
     from eosctl.jobs.audit import audit_model
 

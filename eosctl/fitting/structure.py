@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.analysis.audit import FAIL, Audit
+from eosctl.analysis.audit import Audit
+from eosctl.analysis.finding import FAIL
 from eosctl.arrays import Array, Index
 from eosctl.engine.flash.refusal import show_si
 from eosctl.errors import EosctlError, InputError, StateError

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from eosctl.analysis.audit import FAIL, WARNING, Audit
+from eosctl.analysis.audit import Audit
+from eosctl.analysis.finding import FAIL, WARNING
 from eosctl.jobs.messages import say
 from eosctl.jobs.models import open_model, pure
 from eosctl.jobs.results import shower, si_column
@@ -10,7 +11,7 @@ from eosctl.tables.write import columns
 from eosctl.tables.write.output import Output
 
 
-def audit_model(fluid: str, units: str, as_printed: bool, out: Output) -> int:
+def audit_model(fluid: str, strict: bool, units: str, as_printed: bool, out: Output) -> int:
     model = pure(open_model(fluid, as_printed), "audit")
     findings = Audit(model, shower(model.fluid, units, digits=5), open_model(fluid) if as_printed else None).findings()
     headers = [*map(columns.text, ("check", "verdict", "finding")), *map(columns.number, ("value", "T", "rho"))]
@@ -25,4 +26,4 @@ def audit_model(fluid: str, units: str, as_printed: bool, out: Output) -> int:
     )
     failures, warnings = (sum(finding.verdict == verdict for finding in findings) for verdict in (FAIL, WARNING))
     say(f"{len(findings)} checks: {failures} failed, {warnings} with a warning")
-    return int(failures > 0)
+    return int(failures > 0 or (strict and warnings > 0))

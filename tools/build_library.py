@@ -93,7 +93,7 @@ def amend(spec, extra):
 
 def check_table(model, data):
     """Six states around the dome, evaluated by CoolProp: from its own JSON, unless that has been corrected."""
-    corrected = any(not row["key"].startswith("melting") for row in model.spec.get("corrections", ()))
+    corrected = any(not row["key"].startswith(("melting", "anc")) for row in model.spec.get("corrections", ()))
     data = json.loads(write_coolprop(model, lambda note: None))[0] if corrected else json.loads(json.dumps(data))
     name = f"copy{abs(hash(model.label))}"
     data["INFO"] |= {"NAME": name, "CAS": name, "ALIASES": [], "REFPROP_NAME": "N/A"}

@@ -81,6 +81,40 @@ def test_the_audit_finds_each_fault(cli, old, new, check):
     assert (result.code, verdicts(result)[check]) == (1, "FAIL")
 
 
+def warned(result):
+    return {check for check, verdict in verdicts(result).items() if verdict == "warning"}
+
+
+@pytest.mark.parametrize("name", ["R134a", "R1234yf", "R1243zf", "Nitrogen", "CO2", "Methane", "Propane", "MDM"])
+def test_reference_equations_draw_no_warning(cli, name):
+    assert cli(f"audit {name} --strict").code == 0
+
+
+def test_methanol_has_the_odd_shapes(cli):
+    """Its equation is known to extrapolate badly, and its vapour associates."""
+    result = cli("audit Methanol -f csv")
+    assert {"B", "C", "D", "Boyle temperature", "saturated PIP", "saturated cv", "diameter"} <= warned(result)
+    assert (result.code, cli("audit Methanol --strict").code) == (0, 1)
+
+
+def test_a_boyle_temperature_far_from_corresponding_states(cli):
+    result = cli("audit Ethanol -f csv")
+    assert {"Boyle temperature", "inversion temperature"} <= warned(result)
+    T = next(float(row["T [K]"]) for row in result.rows if row["check"] == "Boyle temperature")
+    below, above = PropsSI("Bvirial", "T", [T - 0.01, T + 0.01], "Dmolar", 1, "Ethanol")
+    assert below < 0 < above
+
+
+def test_a_density_maximum_is_expected_of_water(cli):
+    (row,) = (row for row in cli("audit Water -f csv").rows if row["check"] == "isotherms apart, in range")
+    assert (row["verdict"], "a density maximum" in row["finding"]) == ("pass", True)
+
+
+def test_the_ancillaries_of_r1234zez_hold_down_to_its_lowest_temperature(cli):
+    result = cli("ancillary R1234zeZ T=240 --units si -f csv")
+    assert result.column("rho_vap [kg/m3]") == approx(PropsSI("D", "T", 240, "Q", 1, "R1234ze(Z)"), rel=1e-3)
+
+
 def texts(path):
     return ["".join(node.itertext()) for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
 

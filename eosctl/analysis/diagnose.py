@@ -15,6 +15,7 @@ from eosctl.analysis.probe import Probe, can_follow, is_saturated
 from eosctl.analysis.slips import Repair, rearrangements, repairs_of
 from eosctl.analysis.verify import Check, verify
 from eosctl.arrays import Array
+from eosctl.engine import interface
 from eosctl.errors import InputError
 from eosctl.library import paths
 from eosctl.library.model import Model
@@ -39,6 +40,7 @@ _LINEAR = (
 _AS_GIVEN = Repair((), "", 0.0)
 _MISSING_ANY = 1e4  # puts a candidate that misses a check value behind all that miss none
 _FINALISTS = 40
+_ROUNDING = 1e-12  # of a sum of terms
 _SCREENED_POINTS = 60  # of each set of measurements
 
 
@@ -57,6 +59,27 @@ class Diagnosis(NamedTuple):
 
 def _repaired(model: Model, repair: Repair) -> Model:
     return paths.with_numbers(model, dict(repair.values))
+
+
+def _sampled(model: Model, repair: Repair) -> Array:
+    """Reduced properties at states that are far apart, and at no special place."""
+    surface = _repaired(model, repair).surface
+    equation, (tau, delta) = model.equation, np.array([[0.41, 0.83, 1.07, 1.9, 2.6], [1.7, 0.33, 1.13, 2.9, 0.06]])
+    at = interface.bare_state(surface, T := equation.T_r / tau, equation.rho_r * delta)
+    RT = equation.R * T
+    return np.concatenate([at.p / (at.rho * RT), at.h / RT, at.s / equation.R, at.w**2 * equation.M / RT])
+
+
+def distinct(candidates: Sequence[Candidate], sampled: Callable[[Candidate], Array]) -> list[Candidate]:
+    """Of those that give the same function, such as by putting the same terms in another order, the likeliest."""
+    groups: list[tuple[Array, list[Candidate]]] = []
+    for candidate in candidates:
+        own = sampled(candidate)
+        same = (group for other, group in groups if np.allclose(own, other, _ROUNDING, _ROUNDING, equal_nan=True))
+        if (group := next(same, None)) is None:
+            groups.append((own, group := []))
+        group.append(candidate)
+    return [min(group, key=lambda one: (one.repair.rarity, len(one.repair.values))) for _, group in groups]
 
 
 class _Screen:
@@ -163,7 +186,7 @@ def _search(
     candidates = judged(screen.best(repair for repair in singles if repair in screen.seen))
     if not candidates or not suffices(candidates[0]):
         candidates += judged(screen.pairs(singles))
-    return sorted(candidates, key=lambda candidate: candidate.score)
+    return distinct(sorted(candidates, key=lambda candidate: candidate.score), lambda one: _sampled(model, one.repair))
 
 
 def diagnose_checks(

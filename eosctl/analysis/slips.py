@@ -68,24 +68,30 @@ def repairs_of(key: str, text: str) -> list[Repair]:
     return list(best.values())
 
 
+def _negated(values: dict[str, str], keys: list[str]) -> tuple[tuple[str, str], ...]:
+    return tuple((key, values[key][1:] if values[key][0] == "-" else f"-{values[key]}") for key in keys)
+
+
 def rearrangements(values: dict[str, str]) -> Iterator[Repair]:
-    """Two values swapped in a row or a column; two whole columns swapped; a whole column with the wrong sign."""
-    cells = {key: key.split(".") for key in values if key.count(".") == 3}
-    for (a, one), (b, two) in combinations(cells.items(), 2):
-        same_row, same_column = one[:3] == two[:3], (one[0], one[3]) == (two[0], two[3])
-        if (same_row or same_column) and float(values[a]) != float(values[b]):
-            yield Repair(((a, values[b]), (b, values[a])), "two values swapped", math.log(10))
-    columns: dict[tuple[str, str, str], list[str]] = {}
-    for key, (part, family, _, name) in cells.items():
-        columns.setdefault((part, family, name), []).append(key)
+    """Two values swapped in a row or a column; two whole columns swapped; one or two columns with the wrong sign."""
+    rows: dict[str, list[str]] = {}
+    columns: dict[tuple[str, str], list[str]] = {}
+    for key in values:
+        row, _, name = key.rpartition(".")
+        rows.setdefault(row, []).append(key)
+        table, _, number = row.rpartition(".")
+        if number.isdigit():
+            columns.setdefault((table, name), []).append(key)
+    for keys in (*rows.values(), *columns.values()):
+        for a, b in combinations(keys, 2):
+            if float(values[a]) != float(values[b]):
+                yield Repair(((a, values[b]), (b, values[a])), "two values swapped", math.log(10))
     tall = {column: keys for column, keys in columns.items() if len(keys) > 1}
     for keys in tall.values():
-        yield Repair(
-            tuple((key, values[key][1:] if values[key][0] == "-" else f"-{values[key]}") for key in keys),
-            "sign of a column",
-            0.0,
-        )
-    for (one_column, left), (other_column, right) in combinations(tall.items(), 2):
-        if one_column[:2] == other_column[:2] and len(left) == len(right):
+        yield Repair(_negated(values, keys), "sign of a column", 0.0)
+    for ((table, _), left), ((other, _), right) in combinations(tall.items(), 2):
+        if table == other and len(left) == len(right):
             swapped = tuple((a, values[b]) for a, b in zip(left + right, right + left, strict=True))
             yield Repair(swapped, "two columns swapped", 0.0)
+            # Papers differ in whether the minus signs of a Gaussian term are in its formula or in its table.
+            yield Repair(_negated(values, left + right), "sign of two columns", 0.0)

@@ -28,7 +28,7 @@ from eosctl.cli import options
     help="A relative tolerance for --table, on top of half a digit.",
 )
 @click.option("--junit", type=click.Path(dir_okay=False), help="Also write a JUnit XML report.")
-@click.option("--diagnose", is_flag=True, help="If values are missed, search for the misprint.")
+@click.option("--diagnose", is_flag=True, help="Search for a misprint, in the equation or its ancillaries.")
 @options.stacked(
     options.units, options.reference, options.as_printed, options.estimate_pairs, options.reading, options.output()
 )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from eosctl.analysis.ancillary_slips import BROKEN, diagnose_ancillary
 from eosctl.analysis.diagnose import Diagnosis
+from eosctl.jobs.messages import say
 from eosctl.jobs.results import write_with_footnotes
 from eosctl.library.model import Model
 from eosctl.library.paths import term_number, written
@@ -20,7 +22,7 @@ def _term(model: Model, key: str) -> str:
 
 def show_diagnosis(model: Model, diagnosis: Diagnosis, measured: bool, out: Output) -> None:
     before, candidates, fitting = diagnosis
-    given, rows = written(model), []
+    given, rows = written(model) | written(model, ("ancillaries",)), []
     # Beside the ones that fit, only those that come near are worth a look.
     near = [
         c
@@ -40,13 +42,12 @@ def show_diagnosis(model: Model, diagnosis: Diagnosis, measured: bool, out: Outp
         best = candidates[0].repair
         changes = " and ".join(f"{_term(model, key)} = {text}" for key, text in best.values[:4])
         if len(best.values) > 4:
-            changes += ", ..."
+            changes += f", and {len(best.values) - 4} more"
         verdict = f"One candidate {'stands out' if measured else 'restores every check value'}: {changes}."
     elif fitting:
-        verdict = (
-            f"The evidence cannot tell the first {fitting} candidates apart;"
-            f" more {'data' if measured else 'check values'} are needed."
-        )
+        ancillary = candidates[0].repair.values[0][0].startswith("ancillaries")
+        advice = "see the source" if ancillary else f"more {'data' if measured else 'check values'} are needed"
+        verdict = f"The evidence cannot tell the first {fitting} candidates apart; {advice}."
     else:
         verdict = (
             f"No slip or pair of slips {'explains the deviations' if measured else 'restores the check values'};"
@@ -64,3 +65,17 @@ def show_diagnosis(model: Model, diagnosis: Diagnosis, measured: bool, out: Outp
     ]
     report = columns.Report(model.substance.name, model.name, f"Possible misprints in {model.label}", footnotes, 2)
     write_with_footnotes(out, columns.from_rows(headers, rows), report)
+
+
+def show_ancillary_slips(model: Model, out: Output) -> bool:
+    """Whether there is one to show."""
+    found = {name: diagnose_ancillary(model, name) for name in model.ancillaries if model.surface.has_boundary}
+    faulty = {name: one for name, one in found.items() if one.fitting or one.before.misfit > BROKEN}
+    for k, (name, diagnosis) in enumerate(faulty.items()):
+        if not k:
+            show_diagnosis(model, diagnosis, True, out)
+        say(
+            f"error: the ancillary {name} is {diagnosis.before.misfit:.3g} % from the Maxwell solution on average"
+            + ("; mend the first, and it will be diagnosed in turn" if k else "")
+        )
+    return bool(faulty)

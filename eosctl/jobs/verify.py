@@ -99,6 +99,19 @@ def _checked(label: str, estimate_pairs: bool) -> list[str]:
     return [*own, *(each.model.label for each in model.components), *pair_checks(model.names)]
 
 
+def _diagnose(model: Model, missed: Sequence[verify.Check], out: Output) -> bool:
+    """Whether anything is amiss. Ancillaries can be judged only by an equation that meets its checks."""
+    from eosctl.analysis.diagnose import diagnose_checks
+    from eosctl.jobs.diagnosis import show_ancillary_slips, show_diagnosis
+
+    if not missed:
+        return show_ancillary_slips(model, out)
+    with progress(1) as advance:
+        diagnosis = diagnose_checks(model, missed, advance)
+    show_diagnosis(model, diagnosis, False, out)
+    return True
+
+
 def verify_models(
     fluid: tuple[str, ...],
     tables: tuple[str, ...],
@@ -151,16 +164,10 @@ def verify_models(
 
         with replacing(junit) as file:
             file.write(report(results))
-    if diagnose and failed:
-        from eosctl.analysis.diagnose import diagnose_checks
-        from eosctl.jobs.diagnosis import show_diagnosis
-
-        with progress(1) as advance:
-            diagnosis = diagnose_checks(model, checks, advance)
-        show_diagnosis(model, diagnosis, False, out)
-    elif len(labels) != 1:
+    diagnosed = diagnose and _diagnose(model, checks if failed else [], out)
+    if len(labels) != 1:
         _show_summary(results, out)
-    elif total:
+    elif total and not diagnosed:
         _show_values(*results[0], out)
     empty = [model.label for model, outcomes in results if not _tally(outcomes).keys() - {NOT_MET}]
     for label in empty:
@@ -173,4 +180,4 @@ def verify_models(
     if tally[NOT_MET]:
         where = "" if len(labels) == 1 else "; `eosctl verify FLUID` shows them"
         note(f"{tally[NOT_MET]} more are listed as not met, each with its reason{where}")
-    return int(bool(failed or empty))
+    return int(bool(failed or empty or diagnosed))

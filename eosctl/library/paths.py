@@ -27,9 +27,9 @@ def numbers(model: Model, parts: tuple[str, ...] = EQUATION) -> dict[str, float]
     return {path: value for part in parts for path, value in _walk(model.spec.get(part, {}), part)}
 
 
-def written(model: Model) -> dict[str, str]:
-    """The numbers of the equation in which a slip can be made, as the file spells them."""
-    values = numbers(model).items()
+def written(model: Model, parts: tuple[str, ...] = EQUATION) -> dict[str, str]:
+    """The numbers in which a slip can be made, as the file spells them."""
+    values = numbers(model, parts).items()
     return {path: spelled(value).replace("_", "").lstrip("+") for path, value in values if not path.endswith(".order")}
 
 

@@ -1,10 +1,14 @@
+import re
 from xml.etree import ElementTree
 
 import pytest
-from conftest import EXAMPLES, edited, write
+from conftest import EXAMPLES, FLUIDS, edited, write
 
 from benchmarks.slips import trial
+from eosctl.analysis.diagnose import diagnose_checks
+from eosctl.analysis.verify import own_checks
 from eosctl.library.catalog import find
+from eosctl.library.paths import with_numbers
 from eosctl.library.toml_writer import write_toml
 
 
@@ -138,6 +142,44 @@ def test_diagnose_finds_a_swap_that_leaves_an_impossible_exponent(cli):
     path = edited("r1243zf.toml", "t = 1.45525,  d = 1, l = 1,", "t = 1,  d = 1, l = 1.45525,")
     result = cli("verify --diagnose -f csv", path)
     assert first_repair(result) == {"residual.exponential.1.t": 1.45525, "residual.exponential.1.l": 1}
+
+
+def test_diagnose_finds_the_swapped_constants_of_tetrahydrofuran(cli):
+    a1, a2 = -1.38409803793207, 2.91973647056971
+    path = edited("tetrahydrofuran.toml", f"a1 = {a1}\na2 = {a2}", f"a1 = {a2}\na2 = {a1}")
+    assert first_repair(cli("verify --diagnose -f csv", path)) == {"ideal.a1": a1, "ideal.a2": a2}
+
+
+def test_diagnose_finds_two_columns_negated(cli):
+    text = re.sub(r"\b(eta|beta) = ", r"\1 = -", (FLUIDS / "r1234yf.toml").read_text(encoding="utf-8"))
+    repair = first_repair(cli("verify --diagnose -f csv", write("a.toml", text)))
+    assert (len(repair), repair["residual.gaussian.1.eta"], repair["residual.gaussian.7.beta"]) == (14, 28.1, 0.87)
+
+
+def test_two_repairs_that_give_one_equation_are_one(cli):
+    """These terms have the same d, so swapping their t mends it as well as swapping their n back."""
+    model = find("R1243zf")
+    two, three = (row["n"] for row in model.spec["residual"]["power"][1:3])
+    broken = with_numbers(model, {"residual.power.2.n": three, "residual.power.3.n": two})
+    assert diagnose_checks(broken, own_checks(broken)).fitting == 1
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "key"),
+    [("n = 1.7746", "n = -1.7746", "p.terms.2.n"), ("n = -7.8353", "n = -7.3853", "p.terms.1.n")],
+)
+def test_diagnose_finds_a_slip_in_an_ancillary(cli, right, wrong, key):
+    result = cli("verify --diagnose -f csv", edited("r245fa.toml", right, wrong))
+    assert (result.code, first_repair(result)) == (1, {f"ancillaries.{key}": float(right[4:])})
+
+
+def test_diagnose_finds_the_digit_that_coolprop_dropped_from_an_ancillary(cli):
+    assert first_repair(cli("verify MD3M --as-printed --diagnose -f csv")) == {"ancillaries.p.terms.3.t": 1.83}
+
+
+@pytest.mark.parametrize("name", ["R245fa", "R134a", "MD2M", "HeavyWater", "R40"])
+def test_a_rough_ancillary_is_no_misprint(cli, name):
+    assert cli(f"verify {name} --diagnose").code == 0
 
 
 def test_diagnose_finds_the_well_depth_from_measurements(cli):

@@ -18,6 +18,7 @@ def _gate(flag: str, statistic: str) -> options.Decorator:
         "deviations R1243zf literature.csv --model all --by source --by phase --format latex",
         "deviations R1243zf vapor-pressure.csv --absolute --points",
         "deviations my-fit.toml density.csv --max-aad 0.1 --plot deviations.png",
+        "deviations R1243zf density.csv --plot density.pdf --panels 6 --line all --ylim -0.5:0.5",
     ),
 )
 @options.fluid_argument()
@@ -37,7 +38,10 @@ def _gate(flag: str, statistic: str) -> options.Decorator:
 @click.option("--critical-as-pressure", is_flag=True, help="Compare densities near the critical point in pressure.")
 @options.stacked(_gate("--max-aad", "AAD"), _gate("--max-bias", "|BIAS|"), _gate("--max-dev", "MAX"))
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the deviations to a PNG, SVG or PDF file.")
-@click.option("--against", type=options.choice("T", "p"), default="T", help="The plot's horizontal axis. Default: T.")
+@click.option("--against", type=options.choice("T", "p"), help="Its horizontal axis. Default: T, or p in --panels.")
+@click.option("--panels", type=click.IntRange(1, 24), metavar="N", help="Split it by temperature into up to N panels.")
+@click.option("--line", "lines", metavar="NAME", multiple=True, help="Draw another model or fluid file, or all, on it.")
+@options.frame
 @click.option("--diagnose", is_flag=True, help="Search for a misprint that explains the deviations.")
 @options.stacked(
     options.units,

@@ -145,4 +145,23 @@ data_file = click.Path(dir_okay=False, allow_dash=True)
 models = click.option(
     "--model", "models", metavar="NAME", multiple=True, help="A model to include, a fluid file, or all. Repeatable."
 )
+
+
+def _span(text: str) -> tuple[float, float]:
+    """An end that is left out is NaN."""
+    try:
+        low, high = (float(end) if end.strip() else None for end in text.replace("−", "-").split(":"))
+    except ValueError:
+        low = high = None
+    if not (ends := [end for end in (low, high) if end is not None]) or not all(abs(end) < 1e100 for end in ends):
+        raise ValueError("expected LOW:HIGH in the figure's units, such as 0:2.5; either end may be left out")
+    if ends != sorted(set(ends)):
+        raise ValueError("LOW must be below HIGH")
+    return float("nan") if low is None else low, float("nan") if high is None else high
+
+
+frame = stacked(
+    click.option("--xlim", type=_span, metavar="LOW:HIGH", help="The horizontal axis, in the figure's units."),
+    click.option("--ylim", type=_span, metavar="LOW:HIGH", multiple=True, help="The vertical one. Repeat for panels."),
+)
 fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")

@@ -4,19 +4,9 @@ import click
 
 from eosctl.cli import options
 
-KINDS = ["ph", "ts", "isotherms", "density", "critical-isotherm", "cv", "cv-res", "cp", "w", "pip", "gruneisen", "cp0"]
-KINDS += [
-    "virial",
-    "acoustic",
-    "curves",
-    "ancillary",
-    "viscosity",
-    "conductivity",
-    "surface-tension",
-    "envelope",
-    "pxy",
-    "txy",
-]
+KINDS = ["ph", "ts", "isotherms", "density", "critical-isotherm", "map", "curves", "ancillary"]
+KINDS += ["rho", "cv", "cv-res", "cp", "w", "pip", "gruneisen", "cp0", "virial", "acoustic"]
+KINDS += ["viscosity", "conductivity", "surface-tension", "envelope", "pxy", "txy"]
 
 
 @click.command(
@@ -25,6 +15,7 @@ KINDS += [
         "plot ph R134a --units hvac --points cycle.csv --connect",
         "plot pxy R32/R1234yf T=0C T=40C --units hvac",
         "plot cp R1243zf --model all --output cp.pdf",
+        "plot w R1224ydZ --data sound-speed.csv --ylim 400:1000",
         "plot w R245fa p=0.1 p=1:5:1 --output w.svg",
     ),
 )
@@ -38,12 +29,15 @@ KINDS += [
 @click.option(
     "--along", type=options.choice("isobars", "isotherms"), help="The lines for cv, cp, w, viscosity and their kin."
 )
-@click.option(
-    "--points", type=options.data_file, multiple=True, help="States to mark on a ph or ts chart, read as by batch."
-)
+@click.option("--against", type=options.choice("T", "p", "rho"), help="Their horizontal axis.")
+@click.option("--data", type=options.data_file, multiple=True, help="Measurements to draw, read as by deviations.")
+@click.option("--property", "properties", metavar="NAME", multiple=True, help="What --data measured, if in doubt.")
+@click.option("--by", metavar="KEY", multiple=True, help="A marker for each file (the default), phase or column value.")
+@click.option("--points", type=options.data_file, multiple=True, help="States to mark, read as by batch.")
 @click.option("--from", "pair", metavar="A,B", help="The two state columns of --points.")
 @click.option("--connect", is_flag=True, help="Join the points in order, as for a cycle.")
-@options.stacked(options.units, options.reference, options.as_printed, options.estimate_pairs, options.reading)
+@options.stacked(options.frame, options.units, options.reference, options.as_printed, options.estimate_pairs)
+@options.stacked(options.fill_down, options.reading)
 def command(**settings: Any) -> int:
     """Draw a chart, or one of the papers' figures.
 
@@ -53,7 +47,8 @@ def command(**settings: Any) -> int:
       isotherms          p against rho, up to extreme conditions
       density            T against rho, with isobars and the diameter
       critical-isotherm  with its first two derivatives
-      cv, cv-res, cp, w, pip, gruneisen, viscosity, conductivity
+      map                the p-T plane, with the range and any --data
+      rho, cv, cv-res, cp, w, pip, gruneisen, viscosity, conductivity
                          along isobars or isotherms
       cp0, virial, acoustic
                          the limits at zero density
@@ -63,7 +58,7 @@ def command(**settings: Any) -> int:
       envelope           a blend's bubble and dew curves
       pxy, txy           the same against a binary's composition
 
-    T= or p= values choose the lines. Figures extrapolate beyond the model's range.
+    T= or p= values choose the lines. Lines are faint beyond the model's range.
     """
     from eosctl.jobs.plot import draw
 

@@ -32,6 +32,13 @@ def open_data(
     return files
 
 
+def grouping(by: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The keys of --by, and those among them that are columns."""
+    keys = [key for item in by or ("file",) for key in item.split(",")]
+    keys = [key.lower() if key.lower() in ("file", "phase") else key for key in keys]
+    return keys, [key for key in keys if key not in ("file", "phase")]
+
+
 def data_sets(
     model: Model, files: Sequence[Measurements], properties: Sequence[str], labels: Sequence[str] = ()
 ) -> list[DataSet]:

@@ -27,7 +27,11 @@ def compare_files(
     max_bias: float | None,
     max_dev: float | None,
     plot: str | None,
-    against: str,
+    against: str | None,
+    lines: tuple[str, ...],
+    panels: int | None,
+    xlim: tuple[float, float] | None,
+    ylim: tuple[tuple[float, float], ...],
     diagnose: bool,
     units: str,
     reference: str | None,
@@ -38,14 +42,15 @@ def compare_files(
     out: Output,
 ) -> int:
     chosen, comparisons = open_models(fluid, models, as_printed, reference, estimate_pairs), []
-    keys = [
-        key.lower() if key.lower() in ("file", "phase") else key for item in by or ("file",) for key in item.split(",")
-    ]
+    keys, labels = tables.grouping(by)
+    if (lines or panels or xlim or ylim) and not plot:
+        raise InputError("--line, --panels, --xlim and --ylim apply to a --plot")
+    if lines and len(chosen) > 1:
+        raise InputError("--line shows equations against one model, so it does not go with several --model")
     if diagnose and len(chosen) > 1:
         raise InputError("--diagnose takes one model")
     if diagnose:
         pure(chosen[0], "--diagnose")
-    labels = [key for key in keys if key not in ("file", "phase")]
     measured = tables.open_data(files, units, fill_down, reading)
     # Units of mass become molar ones by each model's own molar mass.
     pairings = [(one, data) for one in chosen for data in tables.data_sets(one, measured, properties, labels)]
@@ -69,9 +74,18 @@ def compare_files(
         comparisons += [compare(model, part) for part in parts if part.lines.size]
     summaries = list(summarise(comparisons, keys, absolute))
     if plot:
-        from eosctl.analysis.plots.deviations import draw_deviations
+        from eosctl.analysis.plots.canvas import Frame, canvas
+        from eosctl.analysis.plots.deviations import Layout, draw_deviations
+        from eosctl.jobs.plot import note_off_scale
 
-        draw_deviations(comparisons, keys, absolute, against, units, plot)
+        others = open_models(fluid, lines, as_printed, reference, estimate_pairs) if lines else []
+        if not (others := [model for model in others if not model.same_as(chosen[0])]) and lines:
+            raise InputError(f"--line names no equation other than {chosen[0].label}")
+        for model in others:
+            transport.require(model, [data.property for _, data in pairings])
+        with canvas(plot, chosen, units, Frame(xlim, ylim)) as page:
+            draw_deviations(page, comparisons, Layout(keys, absolute, against, panels or 1, others))
+        note_off_scale(page)
     if diagnose:
         from eosctl.analysis.diagnose import diagnose_measurements
         from eosctl.jobs.diagnosis import show_diagnosis

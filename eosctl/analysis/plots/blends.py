@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from eosctl.analysis.plots import isolines
-from eosctl.analysis.plots.canvas import COLORS, Canvas, as_text
-from eosctl.analysis.plots.surfaces import Levels, coloured
+from eosctl.analysis.plots.canvas import Canvas
+from eosctl.analysis.plots.request import Asked
+from eosctl.analysis.plots.style import COLORS, as_text
+from eosctl.analysis.plots.surfaces import coloured, with_data
 from eosctl.engine import interface
 from eosctl.engine.request import Options
 from eosctl.errors import InputError
@@ -15,7 +17,7 @@ from eosctl.library.blend import Blend
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 35))) / 2  # crowded toward the pure fluids
 
 
-def envelope(c: Canvas) -> str:
+def envelope(c: Canvas, asked: Asked) -> str:
     (axes,) = c.panel("T", "p")
     for model in c.models:
         fluid, T_low = model.fluid, model.limits.T_min
@@ -31,17 +33,18 @@ def envelope(c: Canvas) -> str:
                 c.line(axes, model, [at.T], [at.p], name, linestyle="none", marker=marker, markerfacecolor="white")
     axes.margins(x=0.03)
     axes.set_ylim(bottom=0)
+    with_data(c, axes, asked)
     return "phase envelope"
 
 
-def composition_diagram(c: Canvas, levels: Levels, fixed: str) -> str:
+def composition_diagram(c: Canvas, asked: Asked, fixed: str) -> str:
     """Bubble and dew points against composition, at some temperatures or pressures."""
     blend, shown = c.first, "p" if fixed == "T" else "T"
     if not isinstance(blend, Blend) or len(blend.components) != 2 or len(c.models) > 1:
         raise InputError(f"plot {shown.lower()}xy takes one blend of two components")
     T_c = min(each.model.fluid.critical.T for each in blend.components)
     usual = {"T": 273.15 if 300 < T_c < 450 else float(f"{0.8 * T_c:.2g}"), "p": 101325.0}
-    values = levels.get(fixed, np.array([usual[fixed]]))
+    values = asked.levels.get(fixed, np.array([usual[fixed]]))
     fluids = [blend.with_mole_fractions([x, 1 - x]).fluid for x in _SHARES.tolist()]
     # Above a component's critical point a composition has two dew points, or two bubble points.
     found = np.empty((len(fluids), 2, 2, values.size))

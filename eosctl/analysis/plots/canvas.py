@@ -1,4 +1,4 @@
-"""What every figure shares: its style, units on the axes, users' text kept as text, and saving."""
+"""What every figure shares: units on the axes, the frame, the legend, and saving."""
 
 from __future__ import annotations
 
@@ -6,105 +6,50 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, NullLocator
 
-from eosctl.arrays import Array
+from eosctl.analysis.plots.labels import Label, place
+from eosctl.analysis.plots.style import DASHES, FAINT, STYLE, as_text, plain_log_ticks, symbol, unit_label
+from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
 from eosctl.files import replacing
 from eosctl.library.model import Model
 from eosctl.tables.quantities import QUANTITIES
-from eosctl.tables.write.terminal import printable
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
-MARKERS = "os^vD<>ph*"
-_STYLE: dict[Any, Any] = {
-    "font.size": 9.5,
-    "axes.titlesize": 10.5,
-    "legend.fontsize": 8.5,
-    "legend.frameon": False,
-    "lines.linewidth": 1.1,
-    "xtick.direction": "in",
-    "ytick.direction": "in",
-    "xtick.top": True,
-    "ytick.right": True,
-    "axes.xmargin": 0,
-    "xtick.minor.visible": True,
-    "ytick.minor.visible": True,
-    "axes.grid": True,
-    "grid.color": "#e9e9e9",
-    "axes.axisbelow": True,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.useoffset": False,
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "eosctl",
-    "pdf.fonttype": 42,
-    "savefig.dpi": 200,
-}
-_SYMBOLS = {
-    "rho": r"\rho",
-    "cv": "c_v",
-    "cp": "c_p",
-    "cp0": "c_p^0",
-    "cv_res": r"c_v^\mathrm{r}",
-    "viscosity": r"\eta",
-    "conductivity": r"\lambda",
-    "surface_tension": r"\sigma",
-    "pip": r"\mathrm{PIP}",
-    "gruneisen": r"\Gamma",
-    "beta_a": r"\beta_\mathrm{a}",
-    "gamma_a": r"\gamma_\mathrm{a}",
-    "p_sat": r"p_\mathrm{s}",
-    "rho_liq": r"\rho'",
-    "rho_vap": r"\rho''",
-    "T_sat": r"T_\mathrm{s}",
-}
+Span = tuple[float, float]
+_LEGEND_ROW = 0.185  # inches
 
 
-def as_text(text: str) -> str:
-    return printable(text).replace("$", r"\$")
+class Frame(NamedTuple):
+    """The user's axis limits, in the figure's units. An end that is left open is NaN."""
 
-
-def symbol(name: str) -> str:
-    return _SYMBOLS.get(name) or (name if len(name) == 1 else rf"\mathrm{{{name}}}".replace("_", r"\_"))
-
-
-def unit_label(label: str) -> str:
-    return "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(c)] if c.isdigit() and k else c for k, c in enumerate(label))
-
-
-def log_axis(axes: Axes, which: str) -> None:
-    """With plain numbers at the ticks, unless it spans many decades."""
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    if np.isinf(axis.get_minpos()) and axis.get_view_interval()[0] <= 0:  # nothing positive to show
-        return
-    (axes.set_xscale if which == "x" else axes.set_yscale)("log")
-    low, high = axis.get_view_interval()
-    if 1e-4 < low < high < 1e6:
-        axis.set_major_locator(
-            LogLocator(subs=(1, 2, 3, 5, 7) if high < 12 * low else (1, 2, 5) if high < 400 * low else (1,))
-        )
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
+    x: Span | None = None
+    y: Sequence[Span] = ()  # one for all panels, or one for each vertical quantity
 
 
 class Canvas:
     """Takes SI and draws in the chosen units. Each model after the first has its own dashes."""
 
-    def __init__(self, figure: Figure, models: Sequence[Model], system: str) -> None:
-        self.figure, self.models, self.system, self.first = figure, models, system, models[0]
-        self.entries: dict[str, Any] = {}
-        self.panels: list[tuple[Axes, str, str]] = []
+    def __init__(self, figure: Figure, models: Sequence[Model], system: str, frame: Frame) -> None:
+        self.figure, self.models, self.system, self.first, self.frame = figure, models, system, models[0], frame
+        self.entries: dict[str, Any] = {}  # of the legend
+        self.panels: dict[Axes, tuple[str, str]] = {}  # what is on the two axes
+        self.labels: list[Label] = []
+        self.on_frame = self.hidden = 0  # points beyond the vertical limits, and beyond the horizontal ones
+        self._marks: list[tuple[Axes, Line2D]] = []
+        self._faint: list[tuple[Axes, Array]] = []
 
     def shown(self, name: str, values: Any, model: Model | None = None) -> Any:
+        """A name that is no quantity has no unit."""
+        if name not in QUANTITIES:
+            return np.asarray(values, float)
         return QUANTITIES[name].unit(self.system).from_si(np.asarray(values, float), (model or self.first).equation)
 
     def in_si(self, name: str, values: Any) -> Array:
@@ -114,66 +59,143 @@ class Canvas:
         return unit_label(QUANTITIES[name].unit(self.system).label)
 
     def axis_label(self, name: str) -> str:
+        if name not in QUANTITIES:
+            return name
         unit = self.unit(name)
         if not unit:
             return f"${symbol(name)}$"
         return f"${symbol(name)}$ / ({unit})" if "/" in unit else f"${symbol(name)}$ / {unit}"
 
+    def add(self, axes: Axes, x: str, y: str) -> None:
+        self.panels[axes] = x, y
+        axes.set(xlabel=self.axis_label(x), ylabel=self.axis_label(y))
+
     def panel(self, x: str, *ys: str) -> list[Axes]:
-        """One above the other. A name that is no quantity leaves its axis to the caller."""
+        """One above the other."""
         self.figure.set_size_inches(7.2, 5.0 if len(ys) == 1 else 1.0 + 2.1 * len(ys))
         stack: list[Axes] = list(self.figure.subplots(len(ys), sharex=True, squeeze=False)[:, 0])
         for axes, y in zip(stack, ys, strict=True):
-            axes.set_ylabel(self.axis_label(y) if y in QUANTITIES else y)
-            self.panels.append((axes, x, y))
-        stack[-1].set_xlabel(self.axis_label(x) if x in QUANTITIES else x)
+            self.add(axes, x, y)
+            axes.label_outer()
         return stack
 
-    def line(self, axes: Axes, model: Model, x: Any, y: Any, label: str = "", **style: Any) -> None:
-        _, x_name, y_name = next(panel for panel in self.panels if panel[0] is axes)
-        x, y = (
-            self.shown(name, values, model) if name in QUANTITIES else values
-            for name, values in ((x_name, x), (y_name, y))
-        )
-        (drawn,) = axes.plot(
-            x, y, **{"linestyle": DASHES[self.models.index(model) % len(DASHES)], "color": "k", **style}
-        )
+    def span(self, name: str, usual: Sequence[float] | Array, vertical: bool = False) -> Span:
+        """In SI, how far lines must reach: to the user's limits where there are any."""
+        asked = next(iter(self.frame.y), None) if vertical else self.frame.x
+        ends = self.in_si(name, asked) if asked else np.full(2, np.nan)
+        low, high = np.where(np.isnan(ends), usual, ends).tolist()
+        if not low < high or (name == "T" and low <= 0):
+            _refuse_limits("y" if vertical else "x", *self.shown(name, [low, high]))
+        return low, high
+
+    def line(
+        self, axes: Axes, model: Model, x: Any, y: Any, label: str = "", outside: Mask | None = None, **style: Any
+    ) -> Line2D:
+        """It is faint where it is `outside` the model's range."""
+        x, y = (self.shown(name, values, model) for name, values in zip(self.panels[axes], (x, y), strict=True))
+        style = {"linestyle": DASHES[self.models.index(model) % len(DASHES)], "color": "k", **style}
+        if outside is None or not (outside & np.isfinite(x + y)).any():
+            (whole,) = (strong,) = axes.plot(x, y, **style)
+        else:
+            (whole,) = axes.plot(x, y, **style, alpha=FAINT)
+            self._faint.append((axes, np.column_stack([x, y])[outside]))
+            (strong,) = axes.plot(x, np.where(outside, np.nan, y), **style)
         if label:
-            self.entries.setdefault(label, drawn)
+            self.entries.setdefault(label, strong)
+        return whole
+
+    def marks(self, axes: Axes, model: Model, x: Any, y: Any, label: str, **style: Any) -> None:
+        """Measurements. One that is beyond the vertical limits will be put on the frame."""
+        self._marks.append((axes, self.line(axes, model, x, y, label, **style)))
 
     def limits(self, axes: Axes, x: Sequence[float] | None = None, y: Sequence[float] | None = None) -> None:
-        _, x_name, y_name = next(panel for panel in self.panels if panel[0] is axes)
-        for setter, name, span in ((axes.set_xlim, x_name, x), (axes.set_ylim, y_name, y)):
+        for which, name, span in zip("xy", self.panels[axes], (x, y), strict=True):
             if span is not None and np.isfinite(span).all() and span[0] < span[1]:
-                setter(*(self.shown(name, span) if name in QUANTITIES else span))
+                axes.set(**{f"{which}lim": self.shown(name, span)})
+
+    def logarithmic(self, axes: Axes, which: str) -> None:
+        """Unless there is nothing positive to show."""
+        axis = axes.xaxis if which == "x" else axes.yaxis
+        name = self.panels[axes]["xy".index(which)]
+        if name == "T" and (zero := self.shown(name, 0.0)):  # in the absolute temperature, whatever the ticks say
+            scale = {"functions": (lambda T: np.log(np.maximum(T - zero, 1e-3)), lambda x: np.exp(x) + zero)}
+            (axes.set_xscale if which == "x" else axes.set_yscale)("function", **scale)
+            ticks = np.append([-400, -250, -200, 0, 200], np.outer(10.0 ** np.arange(2, 6), [5, 10, 20]))
+            axis.set(major_locator=FixedLocator(ticks[ticks > zero + 5].tolist()), minor_locator=NullLocator())
+        elif np.isfinite(axis.get_minpos()) or axis.get_view_interval()[0] > 0:
+            (axes.set_xscale if which == "x" else axes.set_yscale)("log")
+
+    def _apply_frame(self) -> None:
+        names, asked = list(dict.fromkeys(y for _, y in self.panels.values())), list(self.frame.y)
+        if len(asked) not in (0, 1, len(names)):
+            raise InputError(f"give --ylim once, or once for each of this figure's {len(names)} vertical quantities")
+        by_name = dict(zip(names, asked * len(names), strict=False))
+        for axes, (_, y) in self.panels.items():
+            for which, axis, span in (("x", axes.xaxis, self.frame.x), ("y", axes.yaxis, by_name.get(y))):
+                low, high = np.where(np.isnan(span or np.nan), getattr(axes, f"get_{which}lim")(), span or 0.0)
+                if span and not low < high:
+                    _refuse_limits(which, low, high)
+                axes.set(**{f"{which}scale": "linear"} if span and low <= 0 and axis.get_scale() == "log" else {})
+                axes.set(**{f"{which}lim": (low, high)})
+                if axis.get_scale() == "log":
+                    plain_log_ticks(axis)
+
+    def _put_on_frame(self) -> None:
+        for axes, line in self._marks:
+            (x, y), (left, right), (low, high) = np.transpose(line.get_xydata()), axes.get_xlim(), axes.get_ylim()
+            self.hidden += int(((x < left) | (x > right)).sum())
+            if (beyond := ((y < low) | (y > high)) & (x >= left) & (x <= right)).any():
+                self.on_frame += int(beyond.sum())
+                line.set_ydata(np.where(beyond, np.nan, y))
+                (edge,) = axes.plot(x[beyond], y[beyond].clip(low, high))
+                edge.update_from(line)
+                edge.set(fillstyle="full", clip_on=False, zorder=5, in_layout=False)
+
+    def _legend(self, dashes: bool) -> None:
+        for k, model in enumerate(self.models if len(self.models) > 1 and dashes else ()):
+            label = model.name if model.substance.name == self.first.substance.name else model.label
+            self.entries[as_text(label)] = Line2D([], [], color="k", linestyle=DASHES[k % len(DASHES)])
+        if any(axes.viewLim.count_contains(points) > 1 for axes, points in self._faint):
+            self.entries["faint: out of range"] = Line2D([], [], color="k", alpha=FAINT)
+        if (dot := self.entries.get("critical point")) and not dot.axes.viewLim.count_contains(dot.get_xydata()):
+            del self.entries["critical point"]
+        if self.on_frame:
+            self.entries["filled: off scale"] = Line2D([], [], color="0.4", marker="o", markersize=5, linestyle="none")
+        if not self.entries:
+            return
+        # Matplotlib would hide a label that starts with an underscore.
+        labels = [f"\u200b{label}" if label.startswith("_") else label for label in self.entries]
+        width, height = self.figure.get_size_inches()
+        columns = -(-len(labels) // int((height - 0.4) / _LEGEND_ROW))
+        legend = self.figure.legend(list(self.entries.values()), labels, loc="outside right center", ncols=columns)
+        self.figure.set_size_inches(width - 1.2 + legend.get_window_extent().width / self.figure.dpi, height)
 
     def finish(self, title: str, dashes: bool = True, subject: str = "") -> None:
-        from matplotlib.lines import Line2D
-
         name = self.first.substance.name
         subject = subject or (f"{name} ({self.first.name})" if len(self.models) == 1 else name)
-        self.figure.axes[0].set_title(as_text(f"{subject}: {title}"), loc="left")
-        for k, model in enumerate(self.models if len(self.models) > 1 and dashes else ()):
-            label = model.name if model.substance.name == name else model.label
-            self.entries[as_text(label)] = Line2D([], [], color="k", linestyle=DASHES[k % len(DASHES)])
-        if self.entries:
-            labels = [
-                f"\u200b{label}" if label.startswith("_") else label for label in self.entries
-            ]  # else matplotlib hides it
-            self.figure.axes[0].legend(
-                list(self.entries.values()), labels, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0
-            )
+        self.figure.suptitle(as_text(f"{subject}: {title}"), x=0.01, ha="left", size=10.5, wrap=True)
+        self._apply_frame()
+        self._put_on_frame()
+        self._legend(dashes)
+        if self.labels:
+            self.figure.draw_without_rendering()
+            self.figure.set_layout_engine("none")
+            place(self.figure.axes[0], self.labels)
+
+
+def _refuse_limits(which: str, low: float, high: float) -> None:
+    raise InputError(f"--{which}lim: the axis cannot run from {low:.5g} to {high:.5g}")
 
 
 @contextmanager
-def canvas(path: str, models: Sequence[Model], system: str) -> Iterator[Canvas]:
+def canvas(path: str, models: Sequence[Model], system: str, frame: Frame) -> Iterator[Canvas]:
     kind = os.path.splitext(path)[1].lower()[1:]
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
-    with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive")
         figure = Figure(layout="constrained")
-        yield Canvas(figure, models, system)
+        yield Canvas(figure, models, system, frame)
         if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for axes in figure.axes for line in axes.lines):
             raise InputError(f"{models[0].label} has no state to draw in this figure; `eosctl audit` may show why")
         with replacing(path) as file:  # with no date in it, the same input gives the same file

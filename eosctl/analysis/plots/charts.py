@@ -6,106 +6,72 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 
 from eosctl.analysis.plots import isolines
-from eosctl.analysis.plots.canvas import COLORS, Canvas, log_axis
-from eosctl.analysis.plots.surfaces import Levels
+from eosctl.analysis.plots.canvas import Canvas, Span
+from eosctl.analysis.plots.labels import Label
+from eosctl.analysis.plots.measured import padded
+from eosctl.analysis.plots.request import Asked
+from eosctl.analysis.plots.style import COLORS
+from eosctl.analysis.plots.surfaces import mark_critical_point
 from eosctl.arrays import Array
-from eosctl.engine import interface
 from eosctl.engine.boundary import CriticalPoint
 from eosctl.engine.state import State
 from eosctl.library.model import Model
 
 
 class _Chart:
-    """Lines carry their values, each at a share of the way along what shows of it."""
-
-    def __init__(self, c: Canvas, x: str, y: str, x_span: Sequence[float], y_span: Sequence[float]) -> None:
-        self.c, self.x, self.y, self.x_span, self.y_span = c, x, y, x_span, y_span
-        self.axes: Axes = c.panel(x, y)[0]
+    def __init__(self, c: Canvas, x: str, y: str, x_span: Span, y_span: Span) -> None:
+        self.c, self.x, self.y = c, x, y
+        (self.axes,) = c.panel(x, y)
         c.figure.set_size_inches(8.6, 5.8)
         c.limits(self.axes, x_span, y_span)
-        self._taken: list[Array] = []
+        self.axes.grid(color="#f1f1f1")
 
-    def _on_page(self, x: Array, y: Array) -> Array:
-        scale = np.log if self.y == "p" else np.asarray
-        spans = np.array([self.x_span, scale(self.y_span)])
-        place: Array = (np.array([x, scale(y)]) - spans[:, :1]) / np.diff(spans)
-        return place
+    def levels(self, name: str, span: Sequence[float] | Array, count: int) -> Array:
+        """Round in the chart's units."""
+        if not (np.isfinite(span).all() and span[0] < span[1]):
+            return np.empty(0)
+        numbers = isolines.round_numbers if name in ("p", "rho") else isolines.even_numbers
+        return self.c.in_si(name, numbers(self.c.shown(name, span), count))
 
-    def line(self, model: Model, parts: list[State], legend: str, value: str, at: float, **style: Any) -> None:
-        x, y = isolines.joined(parts, self.x), isolines.joined(parts, self.y)
-        self.c.line(self.axes, model, x, y, legend, **{"linewidth": 0.7, **style})
-        page = self._on_page(x, y)
-        inside = np.flatnonzero(((page > 0.025) & (page < 0.975)).all(axis=0))
-        if not value or model is not self.c.first or inside.size < 2:
+    def line(self, model: Model, parts: list[State], name: str, value: float, at: float | None, **style: Any) -> None:
+        """Its value is written a share `at` of the way along it. Or on its tie line, if it has one."""
+        c, (x, y) = self.c, (isolines.joined(parts, each) for each in (self.x, self.y))
+        style = {"linewidth": 0.7, **style}
+        line = c.line(self.axes, model, x, y, c.axis_label(name), isolines.outside(parts), **style)
+        if at is None or model is not c.first:
             return
-        length = np.append(0, np.hypot(*np.diff(page[:, inside])).cumsum())
-        distance = np.abs(length - at * length[-1])
-        if legend.startswith("$T$") and (quality := isolines.joined(parts, "q")[inside])[quality > 0].size:
-            distance = np.nan_to_num(np.abs(quality - 0.45), nan=1.0)  # on the tie line
-        for k in inside[np.argsort(distance)]:
-            if all((np.abs(page[:, k] - other) > (0.04, 0.025)).any() for other in self._taken):
-                self._taken.append(page[:, k])
-                halo = [withStroke(linewidth=2.5, foreground="white")]
-                self.axes.annotate(
-                    value.replace("-", "−"),
-                    (page[0, k], page[1, k]),
-                    xycoords="axes fraction",
-                    ha="center",
-                    va="center",
-                    size=7,
-                    color=style["color"],
-                    path_effects=halo,
-                )
-                break
+        near = None
+        held: dict[str, Any] = {name: value}
+        if name in "Tp" and (ends := model.fluid.state(**held, q=[0.45], extrapolate=True)).T[0] > 0:
+            near = c.shown(self.x, getattr(ends, self.x)[0]), c.shown(self.y, getattr(ends, self.y)[0])
+        c.labels.append(Label(f"{c.shown(name, value):g}", line, at, near))
+
+    def isochores(self, model: Model, span: Sequence[float], T_span: Span) -> None:
+        """Outside the dome only, where the lines of quality leave them room."""
+        for rho in self.levels("rho", span, 10 if self.y == "p" else 6):
+            edge = model.fluid.state(rho=[rho], q=float(rho < _critical(model).rho), extrapolate=True).T[0]
+            T = np.linspace(np.fmax(T_span[0], edge * (1 + 1e-7)), T_span[1], 120)
+            state = model.fluid.state(T=T, rho=rho, extrapolate=True)
+            single = model.fluid.state(T=np.where(state.q > 0, np.nan, T), rho=rho, extrapolate=True)
+            self.line(model, [single], "rho", rho, 0.72, color=COLORS[2], linewidth=0.55)
 
     def dome(self, model: Model, T_low: float) -> None:
         for q in np.arange(1, 10) / 10:
-            self.line(
-                model,
-                [isolines.dome(model, T_low, q)],
-                "$q$",
-                f"{q:g}" if q in (0.2, 0.4, 0.6, 0.8) else "",
-                0.04,
-                color="0.55",
-                linewidth=0.5,
-            )
+            at = 0.03 if round(10 * q) % 2 == 0 else None
+            self.line(model, [isolines.dome(model, T_low, q)], "q", q, at, color="0.5", linewidth=0.45)
         for q in (0.0, 1.0):
-            self.line(
-                model, [isolines.dome(model, T_low, q)], "saturation", "", 0, color="k", linewidth=1.5, zorder=2.5
-            )
-
-    def points(self, states: Sequence[tuple[str, State]], connect: bool) -> None:
-        for label, state in states:
-            style = {
-                "marker": "o",
-                "markersize": 4.5,
-                "markerfacecolor": "white",
-                "linestyle": "-" if connect else "none",
-            }
-            self.c.line(
-                self.axes,
-                self.c.first,
-                getattr(state, self.x),
-                getattr(state, self.y),
-                label,
-                color="#7B2CBF",
-                linewidth=1.6,
-                zorder=5,
-                **style,
-            )
+            edge = isolines.dome(model, T_low, q)
+            where = getattr(edge, self.x), getattr(edge, self.y)
+            self.c.line(self.axes, model, *where, "saturation", isolines.outside([edge]), linewidth=1.5, zorder=2.5)
+        mark_critical_point(self.c, self.axes, model)
 
 
-def _span(states: Sequence[tuple[str, State]], name: str, low: float, high: float) -> tuple[float, float]:
-    """Widened to show every point."""
-    values = np.concatenate([[np.nan], *(getattr(state, name) for _, state in states)])
-    least, most = np.fmin.reduce(values), np.fmax.reduce(values)
-    if name == "p":
-        return float(np.fmin(low, 0.7 * least if least > 0 else low)), float(np.fmax(high, 1.4 * most))
-    return float(np.fmin(low, least - 0.04 * (high - low))), float(np.fmax(high, most + 0.04 * (high - low)))
+def _span(c: Canvas, asked: Asked, name: str, low: float, high: float) -> Span:
+    """Widened to show every point, unless the user has set it."""
+    values = np.concatenate([np.empty(0), *(getattr(state, name) for _, state in asked.states)])
+    return c.span(name, padded(values, name == "p", (low, high)), vertical=name in "pT")
 
 
 def _critical(model: Model) -> CriticalPoint:
@@ -113,55 +79,58 @@ def _critical(model: Model) -> CriticalPoint:
     return model.surface.critical if model.surface.has_boundary else model.fluid.critical
 
 
-def _frame(c: Canvas, states: Sequence[tuple[str, State]]) -> tuple[float, float, State, State]:
-    """The lowest and highest temperature, and the states at two corners."""
-    fluid, (T_c, p_c, _) = c.first.fluid, _critical(c.first)
-    # Down to 0.2 bar, and for fluids that boil high down to the ice point.
-    T_low, T_high = _span(states, "T", min(273.15, np.nan_to_num(fluid.state(p=[2e4], q=0).T[0])), 1.25 * T_c)
-    T_low = max(T_low, c.first.surface.limits.T_min)
-    if c.first.is_blend:  # above any split into two liquids
-        T = np.linspace(T_low, T_c, 50)
-        T_low = float(T[(fluid.state(T=T, q=0).status == "ok").argmax()])
-    cold = fluid.state(T=T_low, q=0, extrapolate=True)
-    return T_low, T_high, cold, fluid.state(T=T_high, p=min(cold.p, 0.1 * p_c), extrapolate=True)
+def _coldest(model: Model, T: float) -> float:
+    """Within the range, and above any split of a blend into two liquids."""
+    T = max(T, model.surface.limits.T_min)
+    if not model.is_blend:
+        return T
+    tried = np.linspace(T, _critical(model).T, 50)
+    return float(tried[(model.fluid.state(T=tried, q=0).status == "ok").argmax()])
 
 
-def pressure_enthalpy(c: Canvas, levels: Levels, states: Sequence[tuple[str, State]], connect: bool) -> str:
-    T_low, T_high, cold, hot = _frame(c, states)
-    p_span = _span(states, "p", cold.p, 3 * _critical(c.first).p)
-    chart = _Chart(c, "h", "p", _span(states, "h", cold.h - 0.02 * (hot.h - cold.h), hot.h), p_span)
-    log_axis(chart.axes, "y")
-    T_c, _, rho_c = np.array(_critical(c.first))[:, None]
-    p, s_critical = np.geomspace(*p_span, 300), interface.bare_state(c.first.surface, T_c, rho_c).s[0]
+def _corners(model: Model, asked: Asked) -> tuple[State, State]:
+    """The cold liquid and the hot vapour of the usual frame."""
+    fluid, (T_c, p_c, _) = model.fluid, _critical(model)
+    # Down to 0.2 bar, and for fluids that boil high down to the ice point unless that is a deep vacuum.
+    boiling, vacuum = np.nan_to_num(fluid.state(p=[2e4, 500.0], q=0).T)
+    T = np.concatenate([np.empty(0), *(state.T for _, state in asked.states)])
+    T_low, T_high = padded(T, usual=(min(max(273.15, vacuum), boiling), 1.25 * T_c))
+    cold = fluid.state(T=_coldest(model, T_low), q=0, extrapolate=True)
+    return cold, fluid.state(T=T_high, p=min(cold.p, 0.1 * p_c), extrapolate=True)
+
+
+def pressure_enthalpy(c: Canvas, asked: Asked) -> str:
+    (cold, hot), fluid, (_, p_c, rho_c) = _corners(c.first, asked), c.first.fluid, _critical(c.first)
+    p_span = _span(c, asked, "p", cold.p, 3 * p_c)
+    h_span = _span(c, asked, "h", cold.h - 0.02 * (hot.h - cold.h), hot.h)
+    chart = _Chart(c, "h", "p", h_span, p_span)
+    c.logarithmic(chart.axes, "y")
+    p = np.geomspace(max(p_span[0], 1e-9 * p_span[1]), p_span[1], 300)
+    seen = fluid.state(p=p[::23, None], h=np.linspace(*h_span, 24), extrapolate=True)
+    T_span, s_span = ((np.fmin.reduce(values, None), np.fmax.reduce(values, None)) for values in (seen.T, seen.s))
+    T_span = max(T_span[0], _coldest(c.first, 0.0)), T_span[1]
     for model in c.models:
-        for T in levels.get("T", c.in_si("T", isolines.even_numbers(c.shown("T", [T_low, T_high]), 16))):
-            rho = model.fluid.state(T=T, p=[0.9 * p_span[0], 1.1 * p_span[1]], extrapolate=True).rho
-            if np.isfinite(rho).all():
-                part = isolines.isotherm(model, T, min(rho[0], 0.9 * p_span[0] / (model.equation.R * T)), rho[1])
-                chart.line(model, [part], f"$T$ / {c.unit('T')}", f"{c.shown('T', T):g}", 0.08, color=COLORS[1])
-        for s in c.in_si("s", isolines.even_numbers(c.shown("s", [s_critical, hot.s]), 10)):
-            part = model.fluid.state(p=p, s=s, extrapolate=True)
-            chart.line(model, [part], f"$s$ / ({c.unit('s')})", f"{c.shown('s', s):g}", 0.97, color=COLORS[0])
-        chart.dome(model, T_low)
-    chart.points(states, connect)
+        for T in asked.levels.get("T", chart.levels("T", T_span, 18)):
+            rho = model.fluid.state(T=T, p=[0.9 * p[0], *(1.1 * p[::-20])], extrapolate=True).rho
+            if np.isfinite(rho[1:]).any():
+                thin = np.fmin(rho[0], 0.9 * p[0] / (model.equation.R * T))
+                chart.line(model, [isolines.isotherm(model, T, thin, np.nanmax(rho))], "T", T, 0.06, color=COLORS[1])
+        for s in chart.levels("s", s_span, 18):
+            chart.line(model, [model.fluid.state(p=p, s=s, extrapolate=True)], "s", s, 0.97, color=COLORS[0])
+        chart.isochores(model, (2 * p[0] / (model.equation.R * T_span[1]), 1.3 * rho_c), T_span)
+        chart.dome(model, _coldest(c.first, T_span[0]))
     return "pressure-enthalpy chart"
 
 
-def temperature_entropy(c: Canvas, levels: Levels, states: Sequence[tuple[str, State]], connect: bool) -> str:
-    T_low, T_high, cold, hot = _frame(c, states)
-    chart = _Chart(c, "s", "T", _span(states, "s", cold.s - 0.02 * (hot.s - cold.s), hot.s), (T_low, T_high))
+def temperature_entropy(c: Canvas, asked: Asked) -> str:
+    (cold, hot), (_, p_c, rho_c) = _corners(c.first, asked), _critical(c.first)
+    T_span = c.span("T", (cold.T, hot.T), vertical=True)
+    chart = _Chart(c, "s", "T", _span(c, asked, "s", cold.s - 0.02 * (hot.s - cold.s), hot.s), T_span)
+    T_low = _coldest(c.first, T_span[0])
+    p_low = np.fmin(c.first.fluid.state(T=[T_low], q=0, extrapolate=True).p[0], 0.5 * p_c)
     for model in c.models:
-        for p in levels.get(
-            "p", c.in_si("p", isolines.round_numbers(c.shown("p", [cold.p, 10 * _critical(model).p]), 15))
-        ):
-            chart.line(
-                model,
-                isolines.isobar(model, p, T_low, T_high),
-                f"$p$ / {c.unit('p')}",
-                f"{c.shown('p', p):g}",
-                0.97,
-                color=COLORS[0],
-            )
+        for p in asked.levels.get("p", chart.levels("p", (p_low, 10 * p_c), 15)):
+            chart.line(model, isolines.isobar(model, p, T_low, T_span[1]), "p", p, 0.98, color=COLORS[0])
+        chart.isochores(model, (p_low / (model.equation.R * T_low), 1.3 * rho_c), T_span)
         chart.dome(model, T_low)
-    chart.points(states, connect)
     return "temperature-entropy chart"

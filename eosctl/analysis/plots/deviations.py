@@ -1,57 +1,173 @@
-"""Deviations of measurements: a panel for each property, a marker for each data set."""
+"""Deviations of measurements: panels for each property, and a marker for each data set."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from eosctl.analysis.deviations import Comparison
-from eosctl.analysis.plots.canvas import COLORS, MARKERS, as_text, canvas, log_axis, symbol
+from eosctl.analysis.plots import isolines
+from eosctl.analysis.plots.canvas import Canvas
+from eosctl.analysis.plots.measured import padded
+from eosctl.analysis.plots.style import DASHES, as_text, marker, symbol
+from eosctl.analysis.points import Points, compute
+from eosctl.arrays import Array
+from eosctl.engine import interface, status
+from eosctl.engine.request import Options
+from eosctl.library.model import Model
 from eosctl.tables.quantities import QUANTITIES
 
+_FENCE = 8.0  # median deviations from its set's median; normal scatter passes it once in ten million points
 
-def draw_deviations(
-    comparisons: Sequence[Comparison], by: Sequence[str], absolute: bool, against: str, system: str, path: str
-) -> None:
-    models = list(dict.fromkeys(c.model for c in comparisons))
-    quantities = {c.data.property: c.data.points.name for c in comparisons}
-    groups = list(dict.fromkeys(group for c in comparisons for group in c.groups(by)))
-    with canvas(path, models, system) as page:
-        labels = [
-            rf"$\Delta {symbol(name)}$ / ({page.unit(quantity)})"
-            if absolute
-            else rf"$100\,\Delta {symbol(name)} \,/\, {symbol(name)}$"
-            for name, quantity in quantities.items()
-        ]
-        stack = dict(zip(quantities, page.panel(against, *labels), strict=True))
-        for c in comparisons:
-            deviations, own = c.deviations(absolute), np.array(c.groups(by), object)
-            if absolute:
-                deviations = (
-                    QUANTITIES[c.data.points.name].unit(system).difference().from_si(deviations, c.model.equation)
-                )
-            for group in dict.fromkeys(own):
-                shape, color, label = groups.index(group), models.index(c.model), f"{group}, {c.model.name}"
-                if len(models) == 1:
-                    color, label = shape, group
-                elif len(groups) == 1:
-                    shape, label = color, c.model.name
-                style = {"marker": MARKERS[shape % len(MARKERS)], "color": COLORS[color % len(COLORS)]}
-                x = getattr(c, against)[own == group]
-                page.line(
-                    stack[c.data.property],
-                    c.model,
-                    x,
-                    deviations[own == group],
-                    as_text(label),
-                    linestyle="none",
-                    fillstyle="none",
-                    markersize=5,
-                    **style,
-                )
-        p = np.concatenate([c.p for c in comparisons])
-        for axes in stack.values():
+
+class Layout(NamedTuple):
+    by: Sequence[str]
+    absolute: bool
+    against: str | None
+    panels: int  # the most for one property
+    others: Sequence[Model]  # to be drawn as lines
+
+
+class _Panel(NamedTuple):
+    comparisons: list[Comparison]  # of one property
+    x: str
+    T: tuple[float, float]  # the temperatures that it holds
+    title: str
+
+    def rows(self, comparison: Comparison) -> np.ndarray:
+        inside: np.ndarray = ~((comparison.T < self.T[0]) | (comparison.T > self.T[1]))
+        return inside
+
+    def values(self, name: str) -> Array:
+        every = np.concatenate([getattr(one, name)[self.rows(one)] for one in self.comparisons])
+        known: Array = every[np.isfinite(every)]
+        return known
+
+
+def _intervals(T: Array, count: int) -> list[Array]:
+    """Of about equally many points, and never parting an isotherm."""
+    T = np.sort(T[np.isfinite(T)])
+    breaks = (np.diff(T) > isolines.SAME_T * T[1:]).nonzero()[0] + 1
+    if breaks.size >= count:
+        breaks = np.unique(breaks[np.abs(breaks[:, None] - T.size * np.arange(1, count) / count).argmin(axis=0)])
+    return np.split(T, breaks)
+
+
+def _panels(c: Canvas, comparisons: list[Comparison], layout: Layout) -> Iterator[_Panel]:
+    """Only a property of two variables is split by temperature."""
+    kind = comparisons[0].data.points.kind
+    T = np.concatenate([one.T for one in comparisons])
+    if layout.panels == 1 or kind != "state" or not np.isfinite(T).any():
+        yield _Panel(comparisons, "T" if kind == "dilute" else layout.against or "T", (0, np.inf), "")
+        return
+    for part in _intervals(T, layout.panels):
+        ends = [np.median(part)] if np.ptp(part) < 3 * isolines.SAME_T * part[0] else part[[0, -1]]
+        title = " to ".join(f"{value:.5g}".replace("-", "−") for value in c.shown("T", ends).round(2))
+        yield _Panel(comparisons, layout.against or "p", (part[0], part[-1]), f"{title} {c.unit('T')}")
+
+
+def _in_units(c: Canvas, comparison: Comparison, deviations: Array, absolute: bool) -> Array:
+    unit = QUANTITIES[comparison.data.points.name].unit(c.system).difference()
+    return unit.from_si(deviations, comparison.model.equation) if absolute else deviations
+
+
+def _reach(sets: Sequence[Array]) -> float:
+    """The largest deviation that is no outlier, or that is shown at little cost."""
+    sets = [own for values in sets if (own := values[np.isfinite(values)]).size]
+    usual = 0.0
+    for values in sets:
+        distances = np.abs(values - np.median(values))
+        usual = max(usual, np.abs(values[(distances <= _FENCE * np.median(distances)) | (values.size < 5)]).max())
+    sizes = np.abs(np.concatenate([[0.0], *sets]))
+    # With a tenth of the points beyond, they are no outliers but the data's own trend.
+    return float(sizes[sizes <= 2 * max(usual, np.quantile(sizes, 0.9))].max())
+
+
+def _draw_points(c: Canvas, axes: Axes, panel: _Panel, layout: Layout, groups: list[str]) -> list[Array]:
+    drawn = []
+    for one in panel.comparisons:
+        deviations = _in_units(c, one, one.deviations(layout.absolute), layout.absolute)
+        own, inside = np.array(one.groups(layout.by), object), panel.rows(one)
+        for group in dict.fromkeys(own[inside]):
+            shape, color, label = groups.index(group), c.models.index(one.model), f"{group}, {one.model.name}"
+            if len(c.models) == 1:
+                color, label = shape, group
+            elif len(groups) == 1:
+                shape, label = color, one.model.name
+            rows = inside & (own == group)
+            drawn.append(deviations[rows])
+            c.marks(axes, one.model, getattr(one, panel.x)[rows], drawn[-1], as_text(label), **marker(shape, color))
+    return drawn
+
+
+def _draw_others(c: Canvas, axes: Axes, panel: _Panel, layout: Layout, span: tuple[float, float]) -> tuple[Array, str]:
+    """Their deviations from the model, as if they were data; and the place of the lines, if the points have several."""
+    first, base, place = panel.comparisons[0], c.first, ""
+    points = first.data.points
+    x = np.geomspace(*span, 400) if axes.get_xscale() == "log" else np.linspace(*span, 400)
+    given, sides, stable = {panel.x: x}, x * 0, x * np.nan
+    if points.kind == "state":
+        held = "T" if panel.x == "p" else "p"
+        level = float(np.median(panel.values(held)))
+        given[held], place = level + 0 * x, f"lines at {c.shown(held, level):.5g} {c.unit(held)}"
+        state = base.fluid.state(T=given["T"], p=given["p"], extrapolate=True)
+        sides = np.where((given["T"] < base.surface.critical.T) & (given["p"] < base.surface.critical.p), 1, 0)
+        sides = sides * np.sign(state.rho - base.surface.critical.rho)
+        stable = getattr(state, points.name)
+        given = {"T": given["T"], "rho": state.rho} if points.name == "p" else given
+    elif panel.x not in points.given:  # along the saturation curve
+        other, edge = next(iter(points.given)), interface.solve(base.fluid, given | {"q": 0 * x}, Options(True))
+        given = {other: getattr(edge, other)}
+    mine = compute(base, Points(points.name, given, stable))
+    jumps, drawn = np.append(sides[1:] * sides[:-1] < 0, False), []
+    for k, model in enumerate(layout.others):
+        theirs = compute(model, Points(points.name, given, mine.values))  # on the same branch
+        values = (theirs.values - mine.values) * (1 if layout.absolute else 100 / theirs.values)
+        values[jumps | (np.maximum(mine.codes, theirs.codes) > status.EXTRAPOLATED)] = np.nan
+        drawn.append(_in_units(c, first, values, layout.absolute))
+        label = as_text(model.name if model.substance.name == base.substance.name else model.label)
+        style = {"linestyle": DASHES[1 + k % (len(DASHES) - 1)], "color": ("0.1", "0.45")[k // 3 % 2]}
+        c.line(axes, base, x, drawn[-1], label, theirs.codes == status.EXTRAPOLATED, **style)
+    return np.concatenate(drawn), place
+
+
+def draw_deviations(c: Canvas, comparisons: Sequence[Comparison], layout: Layout) -> None:
+    groups = list(dict.fromkeys(group for one in comparisons for group in one.groups(layout.by)))
+    names = list(dict.fromkeys(one.data.property for one in comparisons))
+    stacks = [list(_panels(c, [one for one in comparisons if one.data.property == name], layout)) for name in names]
+    count = sum(map(len, stacks))
+    columns = 1 if count <= 4 else 2 if count <= 12 else 3
+    rows = -(-count // columns)
+    c.figure.set_size_inches(4.0 + 3.2 * columns, 5.0 if count == 1 else 1.0 + 1.9 * rows)
+    for name, stack in zip(names, stacks, strict=True):
+        quantity, x = stack[0].comparisons[0].data.points.name, stack[0].x
+        label = rf"$100\,\Delta {symbol(name)} \,/\, {symbol(name)}$"
+        label = rf"$\Delta {symbol(name)}$ / ({c.unit(quantity)})" if layout.absolute else label
+        # Panels against T are aligned with each other, whatever their property; so are those of one property.
+        alike = [panel for each in stacks for panel in each if panel.x == x and (each is stack or len(each) == 1)]
+        every = np.concatenate([panel.values(x) for panel in (alike if len(stack) == 1 else stack)])
+        logarithmic = bool(x == "p" and every.size and every.max() > 30 * every.min() > 0)
+        logarithmic &= bool(logarithmic and np.median(every) < every.max() / 5 and c.shown("p", 0.0) == 0)
+        drawn, lines, own = [], [0.0], []
+        for panel in stack:
+            own.append(axes := c.figure.add_subplot(rows, columns, len(c.panels) + 1))
+            c.add(axes, x, label)
+            drawn += _draw_points(c, axes, panel, layout, groups)
             axes.axhline(0, color="k", linewidth=0.7)
-            axes.margins(x=0.03)
-            if against == "p" and np.fmax.reduce(p) > 30 * np.fmin.reduce(p) > 0:
-                log_axis(axes, "x")
-        page.finish("measured − calculated", dashes=False)
+            span = padded((panel.values(x) if x == "T" and len(stack) > 1 else every), logarithmic)
+            c.limits(axes, span := (max(span[0], 0), span[1]))
+            if logarithmic:
+                c.logarithmic(axes, "x")
+            place = ""
+            if layout.others and panel.values(x).size:
+                values, place = _draw_others(c, axes, panel, layout, c.span(x, span))
+                lines.append(np.nanquantile(np.append(np.abs(values), 0), 0.7))
+            if title := ", ".join(filter(None, [panel.title, place * (" to " in panel.title or not panel.title)])):
+                axes.set_title(title, loc="right", size=8.5, pad=4)
+        reach = 1.12 * np.clip(max(lines), least := _reach(drawn), 4 * least)  # lines must not flatten the points
+        for axes in own:
+            c.limits(axes, y=(-reach, reach))
+    c.finish("measured − calculated", dashes=False)

@@ -1,4 +1,4 @@
-"""Lines of constant pressure, temperature, entropy and quality, and round values at which to draw them."""
+"""Lines of constant pressure, temperature and quality, and round values at which to draw them."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from eosctl.arrays import Array
-from eosctl.engine import interface
+from eosctl.arrays import Array, Mask
+from eosctl.engine import interface, status
 from eosctl.engine.blend.surface import BlendSurface
 from eosctl.engine.properties import homogeneous
 from eosctl.engine.state import State
@@ -15,6 +15,7 @@ from eosctl.errors import StateError
 from eosctl.library.model import Model
 
 _BRANCHES: tuple[Any, Any] = ("liquid", "vapor")
+SAME_T, SAME_P = 1e-3, 1e-2  # how closely a laboratory holds an isotherm, and an isobar
 _SHARE = np.linspace(0, 1, 160)
 
 
@@ -36,6 +37,18 @@ def even_numbers(span: Any, about: int) -> Array:
     values = np.asarray(MaxNLocator(about, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high), float)
     inside: Array = values[(values >= low) & (values <= high)]
     return inside
+
+
+def common_levels(values: Array, tolerance: float) -> tuple[Array, np.ndarray] | None:
+    """If measurements were made along a few lines: those lines' values, and the line of each. It is relative."""
+    if not (values.size and (values > 0).all()):
+        return None
+    ordered = np.sort(values)
+    groups = np.split(ordered, (np.diff(np.log(ordered)) > tolerance).nonzero()[0] + 1)
+    if len(groups) > min(15, values.size / 2) or any(group[-1] > group[0] * (1 + 3 * tolerance) for group in groups):
+        return None
+    levels = np.array([np.median(group) for group in groups])
+    return levels, np.abs(values[:, None] - levels).argmin(axis=1)
 
 
 def _envelope(surface: BlendSurface, T_low: float, q: float) -> State:
@@ -88,6 +101,26 @@ def isotherm(model: Model, T: float, rho_low: float, rho_high: float) -> State:
         [np.geomspace(rho_low, rho_high, 300), np.linspace(rho_low, rho_high, 400), edges[edges < rho_high]]
     )
     return model.fluid.state(T=T, rho=np.sort(rho), extrapolate=True)
+
+
+def isotherm_by_pressure(model: Model, T: float, p_low: float, p_high: float) -> list[State]:
+    """Its vapour, then its liquid."""
+    fluid = model.fluid
+
+    def pressures(low: float, high: float) -> Array:
+        return np.union1d(np.geomspace(max(low, 1e-6 * high), high, 120), np.linspace(low, high, 160))
+
+    dew, bubble = fluid.state(T=T, q=[1.0, 0.0], extrapolate=True).p
+    if not dew > 0 or not bubble > 0:
+        return [fluid.state(T=T, p=pressures(p_low, p_high), extrapolate=True)]
+    sides = ((p_low, min(dew * (1 - 1e-7), p_high)), (max(bubble * (1 + 1e-7), p_low), p_high))
+    return [fluid.state(T=T, p=pressures(low, high), extrapolate=True) for low, high in sides if low < high]
+
+
+def outside(parts: list[State], name: str = "T", gap: bool = False) -> Mask:
+    """Where the state, or a transport property, is beyond the model's range."""
+    flags = [interface.codes(interface.judged_for(part, [name])) == status.EXTRAPOLATED for part in parts]
+    return np.concatenate([np.empty(0, bool), *(np.append(each, [False] * gap).astype(bool) for each in flags)])
 
 
 def joined(parts: list[State], name: str, gap: bool = False) -> Array:

@@ -11,25 +11,27 @@ from matplotlib.axes import Axes
 
 from eosctl.analysis.deviations import ancillary_deviations
 from eosctl.analysis.plots import isolines
-from eosctl.analysis.plots.canvas import COLORS, Canvas, log_axis, symbol
+from eosctl.analysis.plots.canvas import Canvas, Span
+from eosctl.analysis.plots.measured import padded, widen
+from eosctl.analysis.plots.request import Asked
+from eosctl.analysis.plots.style import COLORS, symbol
 from eosctl.arrays import Array
 from eosctl.engine import interface
 from eosctl.engine.curves import CHARACTERISTIC, curve
 from eosctl.engine.saturation.critical import isotherm_shape
-from eosctl.engine.virial import virials
 from eosctl.errors import InputError
-from eosctl.tables.quantities import QUANTITIES
+from eosctl.library.model import Model
 
-Levels = dict[str, Array]  # the temperatures and pressures that the user asked for, in SI
+_CRITICAL_POINT = {"marker": "o", "markersize": 4.5, "linestyle": "none", "zorder": 4}
 
 
 def coloured(c: Canvas, name: str, levels: Sequence[float] | Array) -> Iterator[tuple[float, dict[str, Any]]]:
     for level, shade in zip(levels, np.linspace(0.02, 0.86, len(levels)), strict=True):
-        value = np.format_float_positional(c.shown(name, level), 5, fractional=False, trim="-").replace("-", "−")
+        value = np.format_float_positional(c.shown(name, level), 6, fractional=False, trim="-").replace("-", "−")
         yield float(level), {"color": matplotlib.colormaps["viridis"](shade), "label": f"{value} {c.unit(name)}"}
 
 
-def _scales(c: Canvas) -> tuple[float, float, float]:
+def scales(c: Canvas) -> tuple[float, float, float]:
     """The critical point, or for a model without one, a likely place for it."""
     equation = c.first.equation
     return (
@@ -39,200 +41,172 @@ def _scales(c: Canvas) -> tuple[float, float, float]:
     )
 
 
-def _pressures(c: Canvas, levels: Levels) -> Array:
-    p_c, top = _scales(c)[1], c.first.surface.limits.p_max if c.first.vapor_of else np.inf
-    return levels.get("p", c.in_si("p", isolines.round_numbers(c.shown("p", [0.02 * p_c, min(30 * p_c, top)]), 13)))
+def usual_pressures(c: Canvas) -> Array:
+    p_c, top = scales(c)[1], c.first.surface.limits.p_max if c.first.vapor_of else np.inf
+    return c.in_si("p", isolines.round_numbers(c.shown("p", [0.02 * p_c, min(30 * p_c, top)]), 13))
 
 
-def _T_span(c: Canvas) -> tuple[float, float]:
+def usual_temperatures(c: Canvas) -> Span:
     limits = c.first.surface.limits
-    return limits.T_min, limits.T_max if c.first.vapor_of else 1.6 * _scales(c)[0]
+    return limits.T_min, limits.T_max if c.first.vapor_of else 1.6 * scales(c)[0]
 
 
-def _broken_at_poles(values: Array) -> Array:
-    """PIP passes through infinity at a density maximum, and no line should join its two ends."""
-    return np.where(np.append((values[:-1] * values[1:] < -100), False), np.nan, values)
-
-
-def _draw_dome(c: Canvas, axes: Axes, x: str, y: str) -> None:
-    for model in c.models:
-        for q in (0.0, 1.0) if model.surface.has_boundary else ():
-            edge = isolines.dome(model, model.surface.limits.T_min, q)
-            c.line(
-                axes,
-                model,
-                getattr(edge, x),
-                _broken_at_poles(getattr(edge, y)) if y == "pip" else getattr(edge, y),
-                "saturation",
-                linewidth=1.5,
-                zorder=3,
-            )
-
-
-def _densest(c: Canvas) -> float:
+def densest(c: Canvas) -> float:
     liquid = c.first.fluid.state(T=[c.first.surface.limits.T_min], q=0).rho[0]
     return float(np.nan_to_num(liquid, nan=(0.3 if c.first.vapor_of else 3) * c.first.equation.rho_r))
 
 
-def isotherms(c: Canvas, levels: Levels) -> str:
-    (axes,), (T_c, p_c, rho_c) = c.panel("rho", "p"), _scales(c)
-    T = levels.get(
-        "T",
-        np.array(
-            [
-                c.first.surface.limits.T_min,
-                0.7 * T_c,
-                T_c,
-                *c.in_si("T", isolines.round_numbers((2 * T_c, 3e4 * T_c), 6)),
-            ]
-        ),
-    )
-    for level, style in coloured(c, "T", T):
+def broken_at_poles(values: Array) -> Array:
+    """PIP passes through infinity at a density maximum, and no line should join its two ends."""
+    return np.where(np.append((values[:-1] * values[1:] < -100), False), np.nan, values)
+
+
+def mark_critical_point(c: Canvas, axes: Axes, model: Model) -> None:
+    """On a panel whose properties do not diverge there."""
+    x, y = c.panels[axes]
+    if model.surface.has_boundary and not model.surface.no_critical_point and {x, y} <= {"T", "p", "rho", "h", "s"}:
+        T, p, rho = np.array(model.fluid.critical)[:, None]
+        state = interface.bare_state(model.surface, T, rho, p)
+        c.line(axes, model, getattr(state, x), getattr(state, y), "critical point", None, **_CRITICAL_POINT)
+
+
+def draw_dome(c: Canvas, axes: Axes) -> None:
+    x, y = c.panels[axes]
+    for model in c.models:
+        for q in (0.0, 1.0) if model.surface.has_boundary else ():
+            edge = isolines.dome(model, model.surface.limits.T_min, q)
+            values = broken_at_poles(getattr(edge, y)) if y == "pip" else getattr(edge, y)
+            outside = isolines.outside([edge], y)
+            c.line(axes, model, getattr(edge, x), values, "saturation", outside, linewidth=1.5, zorder=3)
+        mark_critical_point(c, axes, model)
+
+
+def with_data(c: Canvas, axes: Axes, asked: Asked) -> None:
+    """The frame widens to hold them."""
+    x, y = c.panels[axes]
+    asked.data.draw(c, axes)
+    widen(c, axes, asked.data.values(x, y, x), asked.data.values(x, y, y))
+
+
+def isotherms(c: Canvas, asked: Asked) -> str:
+    (axes,), (T_c, p_c, rho_c) = c.panel("rho", "p"), scales(c)
+    cold = np.unique(np.maximum([0, 0.7 * T_c, T_c], c.first.surface.limits.T_min))
+    hot = c.in_si("T", isolines.round_numbers(np.maximum(c.shown("T", [2 * T_c, 3e4 * T_c]), 10), 6))
+    for level, style in coloured(c, "T", asked.levels.get("T", np.append(cold, hot))):
         for model in c.models:
-            rho = np.geomspace(1e-3 * rho_c, 100 * rho_c, 1500)
-            state, bare = (
-                model.fluid.state(T=level, rho=rho, extrapolate=True),
-                interface.bare_state(model.surface, level + 0 * rho, rho),
-            )
-            c.line(
-                axes, model, rho, np.where(np.isnan(state.p), bare.p, state.p), **style
-            )  # so that a false loop shows
-    _draw_dome(c, axes, "rho", "p")
+            rho = np.geomspace(1e-6 * rho_c, 100 * rho_c, 2400)
+            state = model.fluid.state(T=level, rho=rho, extrapolate=True)
+            bare, lost = interface.bare_state(model.surface, level + 0 * rho, rho), np.isnan(state.p)
+            p = np.where(lost, bare.p, state.p)  # so that a false loop shows
+            c.line(axes, model, rho, p, outside=isolines.outside([state]) | lost, **style)
+    draw_dome(c, axes)
     c.limits(axes, (1e-2 * rho_c, 100 * rho_c), (1e-3 * p_c, 1e8 * p_c))
-    log_axis(axes, "x")
-    log_axis(axes, "y")
+    c.logarithmic(axes, "x")
+    c.logarithmic(axes, "y")
+    with_data(c, axes, asked)
     return "isotherms up to extreme conditions"
 
 
-def density(c: Canvas, levels: Levels) -> str:
-    (axes,), span = c.panel("rho", "T"), _T_span(c)
-    for level, style in coloured(c, "p", _pressures(c, levels)):
+def density(c: Canvas, asked: Asked) -> str:
+    (axes,) = c.panel("rho", "T")
+    span = c.span("T", padded(asked.data.values("rho", "T", "T"), True, usual_temperatures(c)), vertical=True)
+    for level, style in coloured(c, "p", asked.levels.get("p", usual_pressures(c))):
         for model in c.models:
             parts = isolines.isobar(model, level, *span)
-            c.line(axes, model, isolines.joined(parts, "rho"), isolines.joined(parts, "T"), **style)
-    _draw_dome(c, axes, "rho", "T")
+            rho, T = (isolines.joined(parts, name) for name in ("rho", "T"))
+            c.line(axes, model, rho, T, outside=isolines.outside(parts), **style)
+    draw_dome(c, axes)
     for model in (model for model in c.models if model.surface.has_boundary):
         T, _, rho = curve(model.surface, "diameter", 100)
-        c.line(axes, model, rho, T, "diameter", color=COLORS[1], marker="o", markevery=[-1], markersize=4, zorder=4)
-    c.limits(axes, (0, 1.12 * _densest(c)), span)
+        c.line(axes, model, rho, T, "diameter", color=COLORS[1], zorder=3)
+    c.limits(axes, (0, 1.12 * densest(c)), span)
+    with_data(c, axes, asked)
     return "isobars and the rectilinear diameter"
 
 
-def critical_isotherm(c: Canvas, levels: Levels) -> str:
+def critical_isotherm(c: Canvas, asked: Asked) -> str:
     slope, bend = (
         r"$(\partial p/\partial \rho)_T \,/\, RT$",
         r"$\rho_\mathrm{c} (\partial^2 p/\partial \rho^2)_T \,/\, RT$",
     )
     stack, (_, p_c, rho_c) = c.panel("rho", "p", slope, bend), c.first.fluid.critical
+    span = c.span("rho", (0.5 * rho_c, 1.5 * rho_c))
     for model in c.models:
         (T, _, own), equation = model.fluid.critical, model.equation
-        rho = rho_c * np.linspace(0.5, 1.5, 500)
+        rho = np.linspace(max(span[0], 1e-3 * rho_c), span[1], 500)
         Z, stiffness, curvature = isotherm_shape(equation, T, rho)
         curves = rho * equation.R * T * Z, stiffness, curvature * own / rho
         for axes, values in zip(stack, curves, strict=True):
             c.line(axes, model, rho, values, "critical isotherm", color=COLORS[0])
-    _draw_dome(c, stack[0], "rho", "p")
-    c.limits(stack[0], (0.5 * rho_c, 1.5 * rho_c), (0.93 * p_c, 1.07 * p_c))
+    draw_dome(c, stack[0])
+    asked.data.draw(c, stack[0])
+    c.limits(stack[0], span, (0.93 * p_c, 1.07 * p_c))
     for axes in stack[1:]:
         axes.axhline(0, color="0.5", linewidth=0.6)
     return "the critical isotherm and its derivatives"
 
 
-def along_lines(c: Canvas, levels: Levels, name: str, along: str | None) -> str:
-    by_density = (
-        along or ("isotherms" if "T" in levels or (name == "gruneisen" and "p" not in levels) else "isobars")
-    ) == "isotherms"
-    x, (low, high), seen = "rho" if by_density else "T", _T_span(c), []
-    (axes,) = c.panel(x, name)
-    T = levels.get("T", c.in_si("T", isolines.even_numbers(c.shown("T", [low, high]), 11)))
-    for level, style in coloured(c, "T", T) if by_density else coloured(c, "p", _pressures(c, levels)):
-        for model in c.models:
-            parts = (
-                [isolines.isotherm(model, level, 1e-4 * _densest(c), 1.15 * _densest(c))]
-                if by_density
-                else isolines.isobar(model, level, low, high)
-            )
-            seen.append(values := _broken_at_poles(isolines.joined(parts, name, gap=True)))
-            c.line(axes, model, isolines.joined(parts, x, gap=True), values, **style)
-    _draw_dome(c, axes, x, name)
-    # What diverges at the critical point, or where isotherms cross, must not squeeze the rest of the figure.
-    values = np.concatenate(seen)
-    share = {"cp": (0, 93), "pip": (2, 96), "cv": (0, 99.8), "cv_res": (0, 99.8), "conductivity": (0, 99.5)}.get(
-        name, (0, 100)
-    )
-    bottom, top = np.nanpercentile(values, share) if np.isfinite(values).any() else (np.nan, np.nan)
-    margin = (0.04 if share == (0, 100) else 0.12) * (top - bottom)
-    span = (
-        (0.7 * bottom, 1.15 * top)
-        if name in ("w", "viscosity")
-        else (max(bottom - margin, 0) if name in ("cp", "cv") else bottom - margin, top + margin)
-    )
-    c.limits(axes, (0, 1.15 * _densest(c)) if by_density else (low, high), span)
-    if name in ("w", "viscosity"):
-        log_axis(axes, "y")
-    return f"{QUANTITIES[name].description} along {'isotherms' if by_density else 'isobars'}"
-
-
-def surface_tension(c: Canvas, levels: Levels) -> str:
+def surface_tension(c: Canvas, asked: Asked) -> str:
     (axes,) = c.panel("T", "surface_tension")
     for model in c.models:
         T = np.linspace(model.limits.T_min, model.fluid.critical.T, 300)
-        c.line(axes, model, T, model.fluid.state(T=T, q=0, extrapolate=True).surface_tension, color=COLORS[0])
+        state = model.fluid.state(T=T, q=0, extrapolate=True)
+        outside = isolines.outside([state], "surface_tension")
+        c.line(axes, model, T, state.surface_tension, outside=outside, color=COLORS[0])
     axes.set_ylim(bottom=0)
+    with_data(c, axes, asked)
     return "surface tension"
 
 
-def dilute(c: Canvas, levels: Levels, names: Sequence[str]) -> str:
-    """cp0, or the virial or acoustic virial coefficients."""
-    stack, T_c, limits = c.panel("T", *names), _scales(c)[0], c.first.surface.limits
-    low, high = {"cp0": (0.05, 8), "B": (0.45, 5)}.get(names[0], (0.6, 2))
-    T = np.linspace(*((limits.T_min, limits.T_max) if c.first.vapor_of else (low * T_c, high * T_c)), 800)
-    for k, model in enumerate(c.models):
-        values = virials(model.equation, T)
-        for axes, name in zip(stack, names, strict=True):
-            c.line(axes, model, T, values[name], color=COLORS[0])
-            if not k and name in ("C", "D") and (peak := np.nanmax(values[name], initial=0)) > 0 and not model.vapor_of:
-                peak = min(peak, 5 * np.nanmax(np.abs(values[name][T > 0.8 * T_c])))
-                c.limits(axes, y=(-1.2 * peak, 1.3 * peak))  # they dive toward low temperatures
-    for axes in stack:
-        c.entries["range"] = axes.axvspan(
-            *c.shown("T", [max(limits.T_min, T[0]), min(limits.T_max, T[-1])]), color="#f1f5f9", zorder=0
-        )
-        if names[0] != "cp0":
-            axes.axhline(0, color="0.5", linewidth=0.6)
-    return {"cp0": "ideal-gas heat capacity", "B": "virial coefficients"}.get(names[0], "acoustic virial coefficients")
+def data_map(c: Canvas, asked: Asked) -> str:
+    """Where the measurements lie, beside the phase boundaries and the model's range."""
+    (axes,), (T_c, p_c, _) = c.panel("T", "p"), scales(c)
+    for model in c.models:
+        limits, surface = model.surface.limits, model.surface
+        T = np.linspace(limits.T_min, limits.T_max, 400)
+        top = np.minimum(surface.p_ceiling(T), limits.p_max)
+        outline = np.concatenate([T[:1], T, T[-1:]]), np.concatenate([[1e-30], top, [1e-30]])
+        c.line(axes, model, *outline, "range", color="0.6", linewidth=0.9)
+        if limits.melting:
+            p = np.geomspace(1e-6 * p_c, 100 * limits.p_max, 2000)
+            c.line(axes, model, surface.T_melting(p), p, "melting", color=COLORS[5], linewidth=1.5)
+    draw_dome(c, axes)
+    T, p = (asked.data.values("T", "p", name) for name in "Tp")
+    if T.size:
+        c.limits(axes, padded(np.append(T, T_c)), padded(np.append(p, p_c), True))
+    else:
+        limits = c.first.surface.limits
+        wide = limits.T_max > 8 * T_c
+        c.limits(axes, padded(np.array(limits[:2], float), wide), (1e-4 * p_c, 2 * limits.p_max))
+        if wide:
+            c.logarithmic(axes, "x")
+    c.logarithmic(axes, "y")
+    asked.data.draw(c, axes)
+    return "measurements on the p-T plane" if T.size else "range on the p-T plane"
 
 
-def characteristic(c: Canvas, levels: Levels) -> str:
+def characteristic(c: Canvas, asked: Asked) -> str:
     (axes,), right, top = c.panel(r"$T \,/\, T_\mathrm{c}$", r"$p \,/\, p_\mathrm{c}$"), 2.0, 10.0
     labels = ("ideal", "Boyle", "Joule-Thomson inversion", "Joule inversion")
     for model in c.models:
-        T_c, p_c, _ = model.fluid.critical
+        (T_c, p_c, _), limits = model.fluid.critical, model.surface.limits
         for name, label, color in zip(CHARACTERISTIC, labels, COLORS, strict=False):
             T, p, _ = curve(model.surface, name, 300)
             c.line(axes, model, T / T_c, np.maximum(p / p_c, 1e-9), label, color=color)
             right, top = max(right, T.max(initial=0) / T_c), max(top, p.max(initial=0) / p_c)
-        edge = isolines.dome(model, model.surface.limits.T_min, 0.0)
-        c.line(
-            axes,
-            model,
-            edge.T / T_c,
-            edge.p / p_c,
-            "vapour pressure",
-            linewidth=1.5,
-            marker="o",
-            markevery=[-1],
-            markersize=4,
-        )
-    c.limits(
-        axes, (0.9 * min(0.4, c.first.surface.limits.T_min / c.first.fluid.critical.T), 1.3 * right), (0.02, 2 * top)
-    )
-    log_axis(axes, "x")
-    log_axis(axes, "y")
+        edge = isolines.dome(model, limits.T_min, 0.0)
+        c.line(axes, model, edge.T / T_c, edge.p / p_c, "vapour pressure", linewidth=1.5)
+        c.line(axes, model, [1], [1], "critical point", None, **_CRITICAL_POINT)
+    T_c, p_c, _ = c.first.fluid.critical
+    T_min, T_max, p_max = c.first.surface.limits[:3]
+    c.entries["range"] = axes.fill_between([T_min / T_c, T_max / T_c], 1e-9, p_max / p_c, color="#eef2f7", zorder=0)
+    c.limits(axes, (0.9 * min(0.4, T_min / T_c), 1.3 * right), (0.02, 2 * top))
+    c.logarithmic(axes, "x")
+    c.logarithmic(axes, "y")
     return "characteristic curves"
 
 
-def ancillary(c: Canvas, levels: Levels) -> str:
+def ancillary(c: Canvas, asked: Asked) -> str:
     if not any(model.ancillaries for model in c.models):
         raise InputError(f"{c.first.label} has no ancillary equations")
     (axes,), sizes = c.panel("T", r"$100\,(x_\mathrm{ancillary} - x_\mathrm{Maxwell}) \,/\, x_\mathrm{Maxwell}$"), []

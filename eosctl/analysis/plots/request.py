@@ -1,0 +1,18 @@
+"""What a user may ask of a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eosctl.analysis.plots.measured import Measured
+from eosctl.arrays import Array
+from eosctl.engine.state import State
+
+
+class Asked(NamedTuple):
+    levels: dict[str, Array]  # the temperatures or pressures of the lines, in SI
+    data: Measured
+    states: Sequence[tuple[str, State]]  # to mark, each with its label
+    along: str | None
+    against: str | None

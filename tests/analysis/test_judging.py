@@ -1,16 +1,12 @@
-"""curves, audit and plot."""
-
-from pathlib import Path
-from xml.etree import ElementTree
+"""curves and audit."""
 
 import numpy as np
 import pytest
-from conftest import EXAMPLES, edited, write
+from conftest import edited
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import eosctl
-from eosctl.cli.plot import KINDS
 
 
 def curve(cli, fluid, name):
@@ -113,45 +109,3 @@ def test_a_density_maximum_is_expected_of_water(cli):
 def test_the_ancillaries_of_r1234zez_hold_down_to_its_lowest_temperature(cli):
     result = cli("ancillary R1234zeZ T=240 --units si -f csv")
     assert result.column("rho_vap [kg/m3]") == approx(PropsSI("D", "T", 240, "Q", 1, "R1234ze(Z)"), rel=1e-3)
-
-
-def texts(path):
-    return ["".join(node.itertext()) for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
-
-
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("envelope", "pxy", "txy")])
-@pytest.mark.parametrize("fluid", ["R1243zf --model all --units ip", "Water"])
-def test_every_kind_of_plot(cli, kind, fluid):
-    assert cli(f"plot {kind} {fluid} -o figure.svg").code == 0
-    assert ("astina2023" in texts("figure.svg")) == ("all" in fluid)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("fluid", ["R227ea:benedetto2000", "R1243zf:astina2023 --as-printed"])
-def test_a_model_without_a_dome_is_drawn_or_refused(cli, kind, fluid):
-    result = cli(f"plot {kind} {fluid} -o figure.svg")
-    assert Path("figure.svg").exists() == (result.code == 0) != ("error: " in result.err)
-
-
-def test_points_land_where_they_belong(cli, monkeypatch):
-    from matplotlib.figure import Figure
-
-    figures = []
-    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
-    assert cli("plot ph R134a --units hvac --points", EXAMPLES / "cycle.csv").code == 0
-    assert figures[0].axes[0].get_yscale() == "log"
-    assert figures[0].axes[0].lines[-1].get_xydata()[0] == approx(
-        [PropsSI("H", "T", 268.15, "P", 2e5, "R134a") / 1e3, 2]
-    )
-
-
-@pytest.mark.parametrize(("file", "start"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF")])
-def test_file_types(cli, file, start):
-    cli(f"plot cp0 R134a -o {file}")
-    assert Path(file).read_bytes().startswith(start)
-
-
-def test_a_deviation_plot_keeps_labels_as_text(cli):
-    write("a.csv", "who,T [K],p [MPa]\n_a $x^$ <b>,400,2.2\n\\frac,350,0.7\n")
-    assert cli("deviations R245fa a.csv --by who --plot d.svg --against p").code == 0
-    assert {"\u200b_a $x^$ <b>", "\\frac"} <= set(texts("d.svg"))

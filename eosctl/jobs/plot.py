@@ -148,6 +148,8 @@ def draw(
         first, deviation_tables.open_data(data, units, fill_down, reading), properties, labels
     )
     transport.require(first, [one.property for one in sets])
+    for problem in [problem for one in sets for problem in one.problems if problem][:SHOWN_FAILURES]:
+        say(f"error: {problem.message}")
     measured = Measured([compare(first, one) for one in sets], keys)
     states = [_read_states(first, path, pair, units, reading) for path in points]
     with canvas(output := output or _file_name(first, kind), chosen, units, Frame(xlim, ylim)) as page:
@@ -160,8 +162,6 @@ def draw(
     if unused:
         note(f"this figure has no place for {', '.join(unused)}")
     note_off_scale(page)
-    for problem in [problem for one in sets for problem in one.problems if problem][:SHOWN_FAILURES]:
-        say(f"error: {problem.message}")
     say(f"wrote {output}")
     if lost := measured.lost + sum(int(np.isnan(state.T).sum()) for _, state in states):
         say(f"error: {lost} points could not be placed")

@@ -193,6 +193,12 @@ def test_limits_are_the_users_and_the_lines_reach_them(drawn):
     assert xy(lines(figure, "100 bar")[0])[[0, -1], 0] == approx([0, 900])
 
 
+@pytest.mark.parametrize("words", ["ts Helium --ylim 0:8", "cp0 Helium --xlim 0:8", "ph Helium --ylim 0:8"])
+def test_an_axis_may_start_at_zero(drawn, words):
+    axes = drawn(f"plot {words}").axes[0]
+    assert (0, 8) in (axes.get_xlim(), axes.get_ylim())
+
+
 def test_outliers_go_on_the_frame(drawn):
     figure = drawn("deviations R1234zeE", DIRTY / "rhoL.csv", DIRTY / "rhoLab2.csv")
     (axes,), top = figure.axes, figure.axes[0].get_ylim()[1]
@@ -225,6 +231,7 @@ def test_scattered_temperatures_are_shared_out(drawn):
         ("plot cp R134a --xlim 5", "LOW:HIGH"),
         ("plot cp R134a --xlim 5:1", "below HIGH"),
         ("plot cp R134a --xlim 5000:", "cannot run from 5000"),
+        ("plot w R134a --against p --xlim -5:-1", "cannot run from -5"),
         ("plot virial R134a --ylim 0:1 --ylim 0:2", "3 vertical quantities"),
         ("plot cp R134a --along isobars --against p", "isobars are drawn against T"),
         ("deviations R134a w.csv --panels 2", "apply to a --plot"),

@@ -64,7 +64,7 @@ def _parts(model: Model, x: str, level: float, span: Span) -> list[State]:
     if x == "T":
         return isolines.isobar(model, level, *span)
     if x == "p":
-        return isolines.isotherm_by_pressure(model, level, max(span[0], 0), span[1])
+        return isolines.isotherm_by_pressure(model, level, *span)
     return [isolines.isotherm(model, level, max(span[0], 1e-4 * span[1]), span[1])]
 
 

@@ -84,9 +84,9 @@ class Canvas:
         asked = next(iter(self.frame.y), None) if vertical else self.frame.x
         ends = self.in_si(name, asked) if asked else np.full(2, np.nan)
         low, high = np.where(np.isnan(ends), usual, ends).tolist()
-        if not low < high or (name == "T" and low <= 0):
+        if not low < high or (name in ("T", "p", "rho") and high <= 0):
             _refuse_limits("y" if vertical else "x", *self.shown(name, [low, high]))
-        return low, high
+        return max(low, {"T": 1e-3 * high, "p": 0.0, "rho": 0.0}.get(name, low)), high
 
     def line(
         self, axes: Axes, model: Model, x: Any, y: Any, label: str = "", outside: Mask | None = None, **style: Any

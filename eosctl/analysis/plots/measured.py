@@ -32,7 +32,7 @@ def coordinate(comparison: Comparison, name: str, tame: bool = False) -> Array:
     points, calculated = comparison.data.points, comparison.calculated
     values = points.values
     if tame:
-        values = np.where(np.abs(values - calculated) > _WILD * np.nanmax(np.abs(calculated)), calculated, values)
+        values = np.where(np.abs(values - calculated) > _WILD * np.fmax.reduce(np.abs(calculated)), calculated, values)
     if name == quantity(comparison):
         return values
     if name == "cv_res" and quantity(comparison) == "cv":

@@ -52,8 +52,6 @@ _SYMBOLS = {
     "beta_a": r"\beta_\mathrm{a}",
     "gamma_a": r"\gamma_\mathrm{a}",
     "p_sat": r"p_\mathrm{s}",
-    "rho_liq": r"\rho'",
-    "rho_vap": r"\rho''",
     "T_sat": r"T_\mathrm{s}",
 }
 
@@ -63,6 +61,8 @@ def as_text(text: str) -> str:
 
 
 def symbol(name: str) -> str:
+    if primes := {"_liq": "'", "_vap": "''"}.get(name[-4:]):
+        return f"{{{symbol(name[:-4])}}}{primes}"
     return _SYMBOLS.get(name) or (name if len(name) == 1 else rf"\mathrm{{{name}}}".replace("_", r"\_"))
 
 

@@ -27,11 +27,11 @@ _OUTVOTED = 1.5  # how much more weight the sets that contradict one must have
 
 
 class Doubt(NamedTuple):
-    """A set that looks offset, but that nothing outvotes."""
+    """A set that disagrees with another, which does not outvote it."""
 
     which: int
     offset: float
-    rival: int | None  # the set that it disagrees with, if another measures the same
+    rival: int
 
 
 class Screening(NamedTuple):
@@ -161,16 +161,10 @@ class Screen:
         size, (offsets, errors) = self._set.size, np.zeros((2, self._votes.size))
         if not self._robust or size < _FEW:
             return Screening(np.ones(size), offsets, errors, np.zeros(size), self._least, (), False)
-        problem, suspects = (
-            _Linear.of(slopes, residuals, size),
-            (self._members.sum(axis=1) >= _FEW) & (offsets.size > 1),
-        )
-        (weights, scatter), among, found, doubts = (
-            self._reweighted(problem),
-            suspects.copy(),
-            list[int](),
-            list[Doubt](),
-        )
+        # Where no other set measures the same, an offset cannot be told from a fault of the equation.
+        suspects = (self._members.sum(axis=1) >= _FEW) & self._peers.any(axis=1)
+        weights, scatter = self._reweighted(problem := _Linear.of(slopes, residuals, size))
+        among, found, doubts = suspects.copy(), list[int](), list[Doubt]()
         while among.any():
             among[k := self._most_offset(problem, weights, among)] = False
             trial, own = self._with_offset(problem, k), self._members[k]
@@ -185,8 +179,8 @@ class Screen:
                 found.append(k)
                 suspects[k] = False
                 problem, (weights, scatter), among, doubts = trial, reweighted, suspects.copy(), []
-            elif all(doubt.rival != k for doubt in doubts):
-                doubts.append(Doubt(k, offset, int(against.argmax()) if against.any() else None))
+            elif against.any() and all(doubt.rival != k for doubt in doubts):
+                doubts.append(Doubt(k, offset, int(against.argmax())))
         for place, k in enumerate(found, -len(found)):
             offsets[k], errors[k] = self._offset(problem, weights, scatter, place, k)
         return Screening(weights, offsets, errors, offsets[self._set] * self._by_offset, scatter, tuple(doubts))

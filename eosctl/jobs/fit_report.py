@@ -94,12 +94,9 @@ def _findings(fit: Fit, data: Data, down_weighted: list[Row], offset: list[Row])
             f" its weight is multiplied by {row['weight']}"
         )
     for index, size, rival in fit.screening.doubts:
-        one = data.fitted[index].data
-        against = (
-            "the other properties, and no set measures the same" if rival is None else data.fitted[rival].data.file
-        )
+        one, other = data.fitted[index].data, data.fitted[rival].data
         yield (
-            f"warning: {one.property} of {one.file} is {100 * size:+.2g} % from {against};"
+            f"warning: {one.property} of {one.file} is {100 * size:+.2g} % from {other.file};"
             " the fit cannot tell which is right, and --weight can"
         )
 

@@ -36,7 +36,8 @@ def test_refitting_the_square_well(cli):
 
 def test_refitting_patel_teja(cli):
     files = sorted(EXAMPLES.glob("r1224ydz-*.csv"))
-    assert cli("fit coefficients R1224ydZ:lago2023 -o new.toml", *files).code == 0
+    result = cli("fit coefficients R1224ydZ:lago2023 -o new.toml", *files)
+    assert (result.code, "warning" in result.err) == (0, False)  # a cubic's own faults are no offsets of the data
     assert stored()["fit"]["objective_after"] < stored()["fit"]["objective_before"]
     assert aad(cli, "new.toml", *files)["w"] <= 0.66
     assert eosctl.load("new.toml").critical[:2] == approx(eosctl.load("R1224ydZ:lago2023").critical[:2], rel=1e-9)

@@ -126,7 +126,7 @@ def test_an_uncertainty_shown_as_a_percentage(run):
     (data,) = Measurements("percent-uncertainty.xlsx", ReadOptions(), "molar", False, print).data_sets(
         find("R134a").equation
     )
-    assert data.uncertainty == approx([0.001])
+    assert data.uncertainty == approx([0.001 / 2])  # the cell shows U = 0.10 %, which is expanded
 
 
 @pytest.mark.parametrize("inputs", ["T=300K p=1MPa", "T=300K q=0.25"])

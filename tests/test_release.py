@@ -13,7 +13,7 @@ from pytest import approx
 
 import eosctl
 
-RELEASES = ("381cfd0", "5c4f530")
+RELEASES = ("381cfd0", "5c4f530", "8f5928a")
 RECORDS = [tomllib.loads((release.FOLDER / f"{name}.toml").read_text(encoding="utf-8")) for name in RELEASES]
 COMMANDS, CALLS = ([entry for record in RECORDS for entry in record[kind]] for kind in ("command", "call"))
 FLUID_FILES = [path for path in sorted(release.FOLDER.rglob("*.toml")) if path.stem not in RELEASES]

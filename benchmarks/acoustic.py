@@ -11,8 +11,8 @@ import argparse
 import numpy as np
 
 from eosctl.engine.virial import virials
-from eosctl.library.catalog import find
 from eosctl.reduction.acoustic import reduce_isotherms
+from eosctl.substances.catalog import find
 
 NAMES = ("cp0", "beta_a", "gamma_a")
 # The lowest and highest temperature, the highest pressure, and the noise.

@@ -20,8 +20,8 @@ import eosctl
 from benchmarks.sweep import allowed_error, ill_conditioned
 from benchmarks.teqp_judge import FURTHER_PHASE, Judge
 from eosctl.engine.request import PAIRS
-from eosctl.library.catalog import find
-from eosctl.library.shipped import BLENDS, rows_of
+from eosctl.substances.catalog import find
+from eosctl.substances.shipped import BLENDS, rows_of
 
 OUTCOMES = ("right", "several solutions", "no glide", "ill-conditioned", "second phase", "refused", "wrong")
 RIGHT, SEVERAL, NO_GLIDE, ILL_CONDITIONED, SECOND_PHASE, REFUSED, WRONG = range(len(OUTCOMES))

@@ -21,7 +21,7 @@ import numpy as np
 import eosctl
 from eosctl.engine.curves import curve
 from eosctl.engine.virial import virials
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 STORED = Path(__file__).resolve().parent.parent / "examples" / "simulated" / "dirty"
 # The property, the number of points, and their uncertainty in percent.

@@ -18,7 +18,7 @@ import numpy as np
 
 from benchmarks.blends import OUTCOMES, REFUSED, RIGHT, SEVERAL, WRONG, faults, passes, refusal, report
 from benchmarks.teqp_judge import Judge
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 # Components of GERG-2008, of which every pair is known.
 LIGHT = ["Methane", "Nitrogen", "CO2", "Ethane", "Propane", "Argon", "Oxygen", "CarbonMonoxide", "HydrogenSulfide"]

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 import eosctl
-from eosctl.library import pairs
-from eosctl.library.catalog import find
-from eosctl.library.pair_estimate import FOLDER, TRAITS, likeness, traits
-from eosctl.library.shipped import BLENDS, rows_of
-from eosctl.models.mixture import Mixture
+from eosctl.engine.equations.mixture import Mixture
+from eosctl.substances.blend import pairs
+from eosctl.substances.blend.pair_estimate import FOLDER, TRAITS, likeness, traits
+from eosctl.substances.catalog import find
+from eosctl.substances.shipped import BLENDS, rows_of
 
 X = np.array([[0.25, 0.75], [0.75, 0.25]])
 NOISE = 0.037  # of a pair of equally volatile fluids, as a share of the process's own scatter; `write` prints the best

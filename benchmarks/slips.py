@@ -16,13 +16,13 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
 
-from eosctl.analysis.diagnose import diagnose_checks
-from eosctl.analysis.verify import own_checks, verify
 from eosctl.errors import InputError
-from eosctl.library.catalog import find
-from eosctl.library.paths import written
-from eosctl.library.schema import changed, validate_model
-from eosctl.library.shapes import Printed
+from eosctl.judging.diagnose import diagnose_checks
+from eosctl.measurements.checks import own_checks, verify
+from eosctl.substances.catalog import find
+from eosctl.substances.fluid_file.schema import changed, validate_model
+from eosctl.substances.fluid_file.shapes import Printed
+from eosctl.substances.pure.paths import written
 
 MODELS = ("R1243zf:akasaka2025", "R245fa:akasaka2015")
 KINDS = ("changed", "dropped", "doubled", "transposed", "sign", "power", "swapped")

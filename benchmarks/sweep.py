@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from eosctl.engine.request import PAIRS
-from eosctl.library.catalog import find, shipped_names
+from eosctl.substances.catalog import find, shipped_names
 
 OUTCOMES = ("right", "several solutions", "on the saturation line", "ill-conditioned", "failed", "wrong")
 

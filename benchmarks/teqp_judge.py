@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import teqp
 
-from eosctl.library.exchange.coolprop import write_coolprop
+from eosctl.substances.formats.coolprop import write_coolprop
 
 ONE_PHASE, LIQUID_AND_VAPOR, FURTHER_PHASE, UNDECIDED = "one phase", "liquid and vapour", "further phase", "undecided"
 

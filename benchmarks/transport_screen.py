@@ -20,7 +20,7 @@ import numpy as np
 import thermo
 
 from eosctl.engine.variables import homogeneous
-from eosctl.library.catalog import find, fluids
+from eosctl.substances.catalog import find, fluids
 
 LIMIT = 10  # per cent: twice what the models' sources usually claim
 POINTS = 25

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from eosctl.engine.fluid import Fluid
     from eosctl.engine.saturated import Saturation
     from eosctl.engine.state import State
-    from eosctl.library.catalog import fluids, load
+    from eosctl.substances.catalog import fluids, load
 
 __version__ = "0.2.0"
 __all__ = ["EosctlError", "EstimateWarning", "FluidError", "InputError", "StateError"]
@@ -25,8 +25,8 @@ _HOMES = {
     "Fluid": "engine.fluid",
     "Saturation": "engine.saturated",
     "State": "engine.state",
-    "fluids": "library.catalog",
-    "load": "library.catalog",
+    "fluids": "substances.catalog",
+    "load": "substances.catalog",
 }
 
 if not TYPE_CHECKING:

@@ -11,7 +11,7 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     # Imports and tables make many objects and few cycles, so the collector may run rarely.
     gc.set_threshold(200_000, 20, 20)
-    from eosctl.cli.main import run
+    from eosctl.commands.main import run
 
     code = run(sys.argv[1:])
     gc.freeze()  # spares the interpreter a last collection on its way out

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import sharing
 
-from eosctl.cli.main import run
+from eosctl.commands.main import run
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES, DATA, FLUIDS = ROOT / "examples", ROOT / "tests" / "data", ROOT / "fluids"
@@ -64,7 +64,7 @@ def pytest_collection_finish():
 def _shared_work(request):
     with pytest.MonkeyPatch.context() as patch:
         if not request.node.get_closest_marker("fresh"):
-            patch.setattr("eosctl.engine.pure.Dome", sharing.dome)
+            patch.setattr("eosctl.engine.pure.surface.Dome", sharing.dome)
             patch.setattr("eosctl.engine.blend.surface.Envelope", sharing.envelope)
             patch.setattr("eosctl.fitting.ancillary.fit_ancillary", sharing.ancillary)
         yield

@@ -129,8 +129,8 @@ CALLS = [
 ONE_BLEND = "[getattr(eosctl.load({!r}).state(T=300, p=1e4), name) for name in ('rho', 'h', 's', 'cp', 'w')]"
 NAMES = """
 import click
-from eosctl.cli.main import cli
-from eosctl.library.catalog import shipped_names
+from eosctl.commands.main import cli
+from eosctl.substances.catalog import shipped_names
 
 def flags(command, path):
     for parameter in command.params:

@@ -7,7 +7,7 @@ with their own once-only warnings.
 import pickle
 
 from eosctl.engine.blend.envelope import Envelope
-from eosctl.engine.saturation.dome import Dome
+from eosctl.engine.pure.dome import Dome
 from eosctl.fitting.ancillary import fit_ancillary
 
 _made = {}

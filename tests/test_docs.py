@@ -10,7 +10,7 @@ import sys
 import pytest
 from conftest import EXAMPLES, ROOT
 
-from eosctl.library.catalog import documents
+from eosctl.substances.catalog import documents
 from eosctl.tables.quantities import STATE
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md")), EXAMPLES / "README.md"]

@@ -5,14 +5,14 @@ import ast
 from conftest import ROOT
 
 
-def test_only_the_library_reads_the_tables_of_a_fluid_file():
+def test_only_the_substances_read_the_tables_of_a_fluid_file():
     readers = {
         path.relative_to(ROOT / "eosctl").parts[0]
         for path in (ROOT / "eosctl").rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Attribute) and node.attr in ("spec", "document")
     }
-    assert readers == {"library"}
+    assert readers == {"substances"}
 
 
 def test_no_file_imports_a_private_name():

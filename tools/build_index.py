@@ -5,8 +5,8 @@ python -m tools.build_index
 
 from pathlib import Path
 
-from eosctl.library.catalog import names_of
-from eosctl.library.reading import read_document
+from eosctl.substances.catalog import names_of
+from eosctl.substances.formats.reading import read_document
 
 FLUIDS = Path(__file__).resolve().parent.parent / "fluids"
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.boundary import MARGIN, Ends
+from eosctl.engine.equations.equation import ZERO_DELTA, Equation
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import FLAT
-from eosctl.models.equation import ZERO_DELTA, Equation
 from eosctl.numerics.chebyshev import Patches
 from eosctl.numerics.floats import namespace
 from eosctl.numerics.roots import power_law_step, solve

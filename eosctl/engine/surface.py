@@ -15,12 +15,12 @@ import numpy as np
 from eosctl.arrays import Array, Codes, Index, Mask
 from eosctl.engine import status
 from eosctl.engine.boundary import MARGIN, Boundary, CriticalPoint, Ends, NoBoundary
+from eosctl.engine.equations.equation import Equation
+from eosctl.engine.equations.melting import MeltingLine
 from eosctl.engine.request import FlashOptions, Pair
 from eosctl.engine.transport_values import Transport
 from eosctl.engine.variables import FLAT, Show, Variables, homogeneous, stiffness
 from eosctl.errors import InputError, StateError
-from eosctl.models.equation import Equation
-from eosctl.models.melting import MeltingLine
 
 Solver = Callable[["Surface", Pair, Array, Array, FlashOptions], tuple[Variables, Codes]]
 TransportBuilder = Callable[["Surface"], Transport]

@@ -9,9 +9,9 @@ import numpy as np
 
 from eosctl.arrays import Array, Codes, Mask
 from eosctl.engine import status
+from eosctl.engine.equations.equation import Equation
 from eosctl.engine.variables import FLAT, Show, Variables
 from eosctl.errors import FluidError
-from eosctl.models.equation import Equation
 
 # The models that each property rests on.
 MODELS = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
-from eosctl.models.equation import ZERO_DELTA, Equation
+from eosctl.engine.equations.equation import ZERO_DELTA, Equation
 from eosctl.numerics.floats import namespace
 
 Show = Callable[[str, float], str]  # writes a quantity's value with its unit

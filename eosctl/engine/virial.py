@@ -3,7 +3,7 @@
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.models.equation import Equation
+from eosctl.engine.equations.equation import Equation
 
 
 def virials(equation: Equation, T: Array) -> dict[str, Array]:

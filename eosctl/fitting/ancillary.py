@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from eosctl.arrays import Array
+from eosctl.engine.equations.ancillary import FORMS, Ancillary
 from eosctl.errors import InputError
-from eosctl.library.model import Model
-from eosctl.models.ancillary import FORMS, Ancillary
+from eosctl.substances.pure.model import Model
 
 TERMS = {"p": 5, "rho_liq": 5, "rho_vap": 6}
 _FORM = {"p": "exp(S Tc/T)", "rho_liq": "1 + S", "rho_vap": "exp(S)"}

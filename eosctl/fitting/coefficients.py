@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array, Mask
+from eosctl.engine.equations.equation import Equation
 from eosctl.errors import StateError
 from eosctl.fitting.constraints import Critical
 from eosctl.fitting.descent import Descent
@@ -16,8 +17,7 @@ from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.screening import Discounts, Screen
 from eosctl.fitting.unknowns import Unknowns
 from eosctl.fitting.weights import Weighted
-from eosctl.library.model import Model
-from eosctl.models.equation import Equation
+from eosctl.substances.pure.model import Model
 
 Advance = Callable[[float, str], None]
 Penalty = Callable[[Equation], Array]

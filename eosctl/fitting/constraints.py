@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.engine.saturation.critical import isotherm_shape
+from eosctl.engine.equations.equation import Equation
+from eosctl.engine.pure.critical import isotherm_shape
 from eosctl.engine.variables import homogeneous
 from eosctl.errors import InputError
 from eosctl.fitting.shape import Shape
-from eosctl.library.model import Model
-from eosctl.models.equation import Equation
+from eosctl.substances.pure.model import Model
 
 
 class Critical(NamedTuple):

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eosctl.analysis.data_sets import DataSet
-from eosctl.analysis.deviations import compare
 from eosctl.arrays import Array
-from eosctl.library.model import Model
+from eosctl.measurements.comparison import compare
+from eosctl.measurements.data_sets import DataSet
+from eosctl.substances.pure.model import Model
 
 _CALORIC = {"sound speeds": ("w", "w_eos"), "heat capacities": ("cv", "cp", "c_sat")}
 _GAP = 0.15  # of a range of T: the shortest stretch without data that is worth a warning

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from eosctl.analysis.data_sets import DataSet
 from eosctl.engine.fluid import REFERENCES
 from eosctl.engine.variables import ideal_gas
 from eosctl.errors import InputError
 from eosctl.files import base_name
 from eosctl.fitting.constraints import Critical
-from eosctl.library.derived import as_fitted
-from eosctl.library.model import Model
+from eosctl.measurements.data_sets import DataSet
+from eosctl.substances.pure.derived import as_fitted
+from eosctl.substances.pure.model import Model
 
 
 def _anchor(model: Model, saturated: bool) -> np.ndarray:

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eosctl.analysis.mixture_tracker import MixtureTracker
-from eosctl.analysis.points import Points
-from eosctl.analysis.tracker import StateTracker
 from eosctl.arrays import Array, Mask
 from eosctl.engine.boundary import CriticalPoint
+from eosctl.engine.equations.equation import Equation
 from eosctl.fitting.constraints import Critical
 from eosctl.fitting.weights import Weighted
-from eosctl.library.model import Model
-from eosctl.models.equation import Equation
+from eosctl.measurements.mixture_tracker import MixtureTracker
+from eosctl.measurements.points import Points
+from eosctl.measurements.tracker import StateTracker
+from eosctl.substances.pure.model import Model
 
 _NUDGE = 1e-6  # relative, for slopes
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.analysis.points import EDGES
 from eosctl.arrays import Array
 from eosctl.errors import StateError
 from eosctl.fitting.coefficients import Advance, Fit, fit_coefficients
 from eosctl.fitting.objective import Objective, with_input_uncertainties
 from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.weights import Weighted
-from eosctl.library.fitted_pair import PREFIX, FittedPair
-from eosctl.library.model import Model
-from eosctl.library.paths import numbers
+from eosctl.measurements.points import EDGES
+from eosctl.substances.blend.fitted_pair import PREFIX, FittedPair
+from eosctl.substances.pure.model import Model
+from eosctl.substances.pure.paths import numbers
 
 REDUCING = ("beta_T", "gamma_T", "beta_v", "gamma_v")
 # The data determine a parameter if they fix it better than it is known without them. The estimate from similar fluids

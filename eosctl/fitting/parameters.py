@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eosctl.engine.equations.families import FAMILIES
 from eosctl.errors import InputError
-from eosctl.library.model import Model
-from eosctl.library.paths import numbers
-from eosctl.models.families import FAMILIES
+from eosctl.substances.pure.model import Model
+from eosctl.substances.pure.paths import numbers
 
 GROUPS = {
     "exponents": ("residual.*.t", "residual.*.g"),

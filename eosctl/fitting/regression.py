@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eosctl.analysis.points import Points, compute
 from eosctl.arrays import Array, Mask
 from eosctl.engine.density import density_from
 from eosctl.engine.state import State
@@ -21,7 +20,8 @@ from eosctl.fitting.constraints import Critical
 from eosctl.fitting.objective import is_liquid
 from eosctl.fitting.shape import shape_rows
 from eosctl.fitting.weights import Weighted
-from eosctl.library.model import Model
+from eosctl.measurements.points import Points, compute
+from eosctl.substances.pure.model import Model
 
 Rows = tuple[Array, Array]  # one row for each datum and one column for each term; and what each row should give
 _CALORIC = ("w", "cv", "cp", "c_sat")

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.analysis.data_sets import DataSet
-from eosctl.analysis.points import Points
 from eosctl.arrays import Array, Mask
 from eosctl.fitting.weights import Weighted
+from eosctl.measurements.data_sets import DataSet
+from eosctl.measurements.points import Points
 
 OUTLYING = 4.0  # standard deviations; normal scatter puts 6 points in 100,000 beyond it
 _WARY = 2.0  # in the first passes, while outliers may still mask each other

@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eosctl.analysis.corresponding import boyle_temperature, inversion_temperature
 from eosctl.arrays import Array
-from eosctl.models.equation import Equation
+from eosctl.engine.equations.equation import Equation
+from eosctl.judging.corresponding import boyle_temperature, inversion_temperature
 
 ORDERS = ((0, 0), (0, 1), (0, 2), (1, 0), (2, 0), (1, 1), (0, 3))
 Derivatives = Callable[[Array, Array], Array]  # those of ORDERS at T and rho, as (7, points, terms)

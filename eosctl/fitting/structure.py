@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.analysis.audit import Audit
-from eosctl.analysis.finding import FAIL
 from eosctl.arrays import Array, Index
 from eosctl.engine.variables import show_si
 from eosctl.errors import EosctlError, InputError, StateError
@@ -23,9 +21,11 @@ from eosctl.fitting.regression import Regression
 from eosctl.fitting.screening import Discounts, Screen
 from eosctl.fitting.shape import Shape
 from eosctl.fitting.weights import Weighted
-from eosctl.library.derived import with_planck_einstein, with_terms
-from eosctl.library.model import Model
-from eosctl.library.outline import has_cp0
+from eosctl.judging.audit import Audit
+from eosctl.judging.finding import FAIL
+from eosctl.substances.formats.outline import has_cp0
+from eosctl.substances.pure.derived import with_planck_einstein, with_terms
+from eosctl.substances.pure.model import Model
 
 _ROUNDS = 12  # of linearising again about the best equation so far
 _TRIED = 10  # of a round's fittest, for one with a saturation curve

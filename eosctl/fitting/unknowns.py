@@ -9,8 +9,8 @@ from eosctl.arrays import Array
 from eosctl.errors import InputError
 from eosctl.fitting.constraints import Critical
 from eosctl.fitting.parameters import Parameter
-from eosctl.library.model import Model
-from eosctl.library.paths import with_numbers
+from eosctl.substances.pure.model import Model
+from eosctl.substances.pure.paths import with_numbers
 
 _MET, _NEARLY_MET = 2e-13, 1e-10  # the critical conditions' rounding, and what still counts when that is not reached
 _CRITICAL_DENSITY = "critical density"

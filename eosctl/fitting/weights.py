@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.analysis.data_sets import DataSet
 from eosctl.arrays import Array, Mask
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
 from eosctl.files import base_name
+from eosctl.measurements.data_sets import DataSet
 
 UNIT = 1e-3  # the relative uncertainty that a weight of 1 stands for
 # The typical weights of Akasaka, Zhou and Lemmon (2015). Virial coefficients, which they do not use, are as uncertain

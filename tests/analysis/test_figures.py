@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from pytest import approx
 
 import eosctl
-from eosctl.cli.plot import KINDS
+from eosctl.commands.plot import KINDS
 
 DIRTY, SOUND = EXAMPLES / "simulated" / "dirty", EXAMPLES / "r1224ydz-sound-speed.csv"
 

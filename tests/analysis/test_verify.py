@@ -5,11 +5,11 @@ import pytest
 from conftest import EXAMPLES, FLUIDS, edited, write
 
 from benchmarks.slips import trial
-from eosctl.analysis.diagnose import diagnose_checks
-from eosctl.analysis.verify import own_checks
-from eosctl.library.catalog import LoadOptions, find
-from eosctl.library.paths import with_numbers
-from eosctl.library.toml_writer import write_toml
+from eosctl.judging.diagnose import diagnose_checks
+from eosctl.measurements.checks import own_checks
+from eosctl.substances.catalog import LoadOptions, find
+from eosctl.substances.fluid_file.toml_writer import write_toml
+from eosctl.substances.pure.paths import with_numbers
 
 
 def test_every_shipped_model_passes(cli):

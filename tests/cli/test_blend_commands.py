@@ -7,7 +7,7 @@ from conftest import FLUIDS, write
 from pytest import approx
 
 import eosctl
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 OWN = """format = 2
 name = "Mine"

@@ -10,7 +10,7 @@ from conftest import EXAMPLES, process, read_csv, write
 from pytest import approx
 
 import eosctl
-from eosctl.cli.main import cli as group
+from eosctl.commands.main import cli as group
 
 TABLE_6 = "state R1243zf T=280 rho=11"  # p 7.393335 MPa, cp 130.734 J/(mol K), w 648.467 m/s; M is 96.05113 g/mol
 

@@ -7,7 +7,7 @@ from pytest import approx
 import eosctl
 from benchmarks.sweep import crowded_states
 from eosctl.engine.interface import bare_state
-from eosctl.library.catalog import LoadOptions, find
+from eosctl.substances.catalog import LoadOptions, find
 
 NAMES = sorted(CP.get_global_param_string("FluidsList").split(","))
 PURE = [name for name in NAMES if CP.get_fluid_param_string(name, "pure") == "true"]

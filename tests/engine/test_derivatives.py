@@ -9,7 +9,7 @@ from pytest import approx
 
 import eosctl
 from eosctl.engine.derivatives import VARIABLES
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 TRIPLES = [names for names in permutations(VARIABLES, 3) if set(names[1:]) != {"rho", "v"}]
 COOLPROP = {"T": CP.iT, "p": CP.iP, "rho": CP.iDmolar, "h": CP.iHmolar, "s": CP.iSmolar, "u": CP.iUmolar}

@@ -9,7 +9,7 @@ from pytest import approx
 import eosctl
 from benchmarks.sweep import round_trip
 from eosctl.engine.request import PAIRS
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 SLICE = "R1243zf R245fa R134a Water CO2 Ammonia R125 Methanol Helium Hydrogen R22 Propane MethylOleate Chlorine"
 PAPERS = "R1243zf:astina2023 R1224yd(Z):lago2023 R227ea:benedetto2000 R227ea:benedetto2000-square-well"

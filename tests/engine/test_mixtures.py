@@ -11,7 +11,7 @@ import eosctl
 from benchmarks.blends import faults, passes
 from benchmarks.mixtures import random_mixtures, sweep
 from benchmarks.teqp_judge import Judge
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 pytestmark = pytest.mark.filterwarnings("ignore:the parameters of:UserWarning")
 

@@ -8,7 +8,7 @@ from benchmarks.sweep import allowed_error, crowded_states
 from eosctl.engine.flash.hs_bounds import EnthalpyBounds
 from eosctl.engine.flash.newton import isochore, isotherm
 from eosctl.engine.variables import Candidates, Variables
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 FLUIDS = ["R1243zf", "Water", "Helium", "CO2", "Methanol", "R125"]
 PAIRS = [("T", "h"), ("T", "s"), ("T", "u"), ("p", "rho"), ("rho", "h"), ("rho", "s"), ("rho", "u")]

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import eosctl
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 
 @pytest.mark.parametrize("name", ["R1243zf:astina2023", "R1224yd(Z):lago2023"])

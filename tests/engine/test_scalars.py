@@ -12,7 +12,7 @@ from benchmarks.sweep import allowed_error, crowded_states
 from eosctl.engine.density import density
 from eosctl.engine.flash.scalar import ordinary_state
 from eosctl.engine.variables import homogeneous
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 PAIRS = [("T", "p"), ("T", "rho"), ("T", "q"), ("p", "q"), ("p", "h"), ("p", "s"), ("p", "u"), ("h", "s")]
 BLEND_PAIRS = [("T", "p"), ("p", "h"), ("p", "s"), ("p", "u")]

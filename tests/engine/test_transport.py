@@ -21,12 +21,12 @@ from eosctl.engine.transport.conditions import Conditions
 from eosctl.engine.transport.conformal import conformal_state
 from eosctl.engine.variables import Variables, homogeneous, reduced
 from eosctl.errors import FluidError
-from eosctl.library.catalog import find, fluids
-from eosctl.library.exchange.coolprop import read_coolprop
-from eosctl.library.model import Model
-from eosctl.library.schema import changed
-from eosctl.library.toml_writer import write_toml
-from eosctl.library.transport import PROPERTIES, build_transport, transport_sources, validate_transport
+from eosctl.substances.catalog import find, fluids
+from eosctl.substances.fluid_file.schema import changed
+from eosctl.substances.fluid_file.toml_writer import write_toml
+from eosctl.substances.fluid_file.transport import PROPERTIES, build_transport, transport_sources, validate_transport
+from eosctl.substances.formats.coolprop import read_coolprop
+from eosctl.substances.pure.model import Model
 
 FLUIDS = fluids()
 UNITS = {"viscosity": 1e-6, "conductivity": 1e-3, "surface_tension": 1e-3}

@@ -10,7 +10,7 @@ from pytest import approx
 
 import eosctl
 from benchmarks import dirty
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 ZE = "R1234ze(E)"
 

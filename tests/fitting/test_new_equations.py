@@ -11,14 +11,14 @@ from pytest import approx
 
 import eosctl
 from benchmarks import dirty
+from eosctl.commands.fit.data import FitOptions, read_fit_data
 from eosctl.fitting import bank, regression
 from eosctl.fitting.bank import BANK, bank_derivatives, residual_table
 from eosctl.fitting.constraints import stated_critical
 from eosctl.fitting.ideal_gas import planck_einstein
 from eosctl.fitting.shape import ORDERS, Shape
-from eosctl.jobs.fit_data import FitOptions, read_fit_data
-from eosctl.library.catalog import find
-from eosctl.library.derived import with_terms
+from eosctl.substances.catalog import find
+from eosctl.substances.pure.derived import with_terms
 from eosctl.tables.read.reader import ReadOptions
 
 

@@ -119,8 +119,8 @@ def test_text_is_copied_as_a_spreadsheet_shows_it(run):
 
 
 def test_an_uncertainty_shown_as_a_percentage(run):
-    from eosctl.analysis.measurements import Measurements
-    from eosctl.library.catalog import find
+    from eosctl.measurements.tables import Measurements
+    from eosctl.substances.catalog import find
     from eosctl.tables.read.reader import ReadOptions
 
     (data,) = Measurements("percent-uncertainty.xlsx", ReadOptions(), print).data_sets(find("R134a"))

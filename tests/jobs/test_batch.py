@@ -119,7 +119,7 @@ def test_a_closed_pipe_ends_quietly():
 
 def test_a_progress_bar_on_a_terminal(cli, monkeypatch):
     write("in.csv", MANY)
-    monkeypatch.setattr("eosctl.jobs.progress._QUIET_SECONDS", 0)
+    monkeypatch.setattr("eosctl.commands.progress._QUIET_SECONDS", 0)
     (only_line,) = cli("batch R1243zf in.csv --props w -o out.csv").err.splitlines()
     assert only_line.startswith("warning: ")  # of the rows that happen to be saturated
     monkeypatch.setenv("TERM", "xterm")

@@ -9,7 +9,7 @@ from CoolProp import CoolProp as CP
 from pytest import approx
 
 import eosctl
-from eosctl.jobs.fraction_columns import fraction_of
+from eosctl.columns.fraction_columns import fraction_of
 
 PEER = 2e-5  # CoolProp gives a mixture another gas constant, which differs from the components' by up to 1e-5
 GAS = "HEOS::Methane[0.9]&Ethane[0.06]&Nitrogen[0.04]"

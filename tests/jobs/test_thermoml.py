@@ -11,8 +11,8 @@ from CoolProp import CoolProp as CP
 from pytest import approx
 from thermoml import Column, block, document, tag
 
-from eosctl.jobs.data_files import data_sets, open_data
-from eosctl.library.catalog import find
+from eosctl.measurements.files import data_sets, open_data
+from eosctl.substances.catalog import find
 from eosctl.tables.read.reader import ReadOptions
 
 R32, R125, R134A = ("methane, difluoro-", "CH2F2"), ("pentafluoroethane", "C2HF5"), ("HFC-134a", "C2H2F4")

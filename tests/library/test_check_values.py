@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from eosctl.analysis.verify import own_checks, verify
-from eosctl.library.catalog import find, fluids, pair_checks
+from eosctl.measurements.checks import own_checks, verify
+from eosctl.substances.catalog import find, fluids, pair_checks
 
 LABELS = [f"{fluid}:{name}" for fluid in fluids() for name in find(fluid).substance.models] + ["Air", *pair_checks()]
 NOT_MET = [

@@ -11,7 +11,7 @@ from CoolProp import CoolProp as CP
 from pytest import approx
 
 import eosctl
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 SAMPLE = (DATA / "sample.fld").read_text()
 

@@ -6,8 +6,8 @@ from conftest import edited
 from pytest import approx
 
 import eosctl
-from eosctl.analysis.audit import Audit
-from eosctl.library.catalog import find
+from eosctl.judging.audit import Audit
+from eosctl.substances.catalog import find
 
 MODELS = [find(name) for name in eosctl.fluids()]
 WITH_A_MELTING_LINE = [model.label for model in MODELS if "melting" in model.spec]

@@ -6,10 +6,10 @@ from conftest import edited
 from pytest import approx
 
 import eosctl
-from eosctl.library.catalog import find
-from eosctl.library.pair_estimate import FOLDER, estimated_pair, traits
-from eosctl.library.shipped import rows_of
-from eosctl.models.mixture import Pair
+from eosctl.engine.equations.mixture import Pair
+from eosctl.substances.blend.pair_estimate import FOLDER, estimated_pair, traits
+from eosctl.substances.catalog import find
+from eosctl.substances.shipped import rows_of
 
 
 def test_the_stored_traits_match_the_fluid_files():

@@ -9,7 +9,7 @@ from pytest import approx
 
 import eosctl
 from eosctl.engine.virial import virials
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 FROZEN = str(DATA / "format-1.toml")
 ORDERS = tuple((i, j) for i in range(4) for j in range(4) if i + j < 4)

@@ -9,7 +9,7 @@ import pytest
 from conftest import FLUIDS
 from pytest import approx
 
-from eosctl.library.catalog import find
+from eosctl.substances.catalog import find
 
 PAIRS = {
     frozenset(row[:2]): row

@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from eosctl.arrays import Array, Mask
+from eosctl.engine.equations.equation import ZERO_DELTA, Equation
+from eosctl.engine.equations.pointwise import at_points
 from eosctl.engine.variables import reduced
-from eosctl.models.equation import ZERO_DELTA, Equation
-from eosctl.models.pointwise import at_points
 
 HOT = 0.87  # T_r / T, below which no isotherm has a loop
 _LONGEST_STEP = 0.25  # in delta

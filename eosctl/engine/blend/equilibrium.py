@@ -16,10 +16,10 @@ import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.blend.stability import least_curvature
+from eosctl.engine.equations.equation import Equation
+from eosctl.engine.equations.mixture import Mixture, Phases, Slopes
+from eosctl.engine.equations.pointwise import at_points
 from eosctl.engine.variables import Variables
-from eosctl.models.equation import Equation
-from eosctl.models.mixture import Mixture, Phases, Slopes
-from eosctl.models.pointwise import at_points
 
 _BLOCK = 1000  # points whose Jacobians fit in the cache
 _LAST_STEP = 1e-6  # the error that it leaves is its square

@@ -13,10 +13,10 @@ from eosctl.engine.blend.equilibrium import Measure
 from eosctl.engine.blend.line_flash import Lines, Solutions, never
 from eosctl.engine.blend.tp_flash import PhaseFinder
 from eosctl.engine.boundary import MARGIN
+from eosctl.engine.equations.mixture import Mixture
 from eosctl.engine.request import FlashOptions, Pair
 from eosctl.engine.surface import SATURATION_BAND, Surface
 from eosctl.engine.variables import Variables, homogeneous
-from eosctl.models.mixture import Mixture
 
 # The second property of these changes one way along the line, or is a quality; that of the others may turn.
 MONOTONIC = (("T", "p"), ("T", "rho"), ("T", "q"), ("p", "q"), ("p", "h"), ("p", "s"), ("p", "u"))

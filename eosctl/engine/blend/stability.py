@@ -14,8 +14,8 @@ import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.blend.branches import HOT, branch_density, dense_delta, gas_delta
-from eosctl.models.equation import Equation
-from eosctl.models.mixture import Mixture, Phases
+from eosctl.engine.equations.equation import Equation
+from eosctl.engine.equations.mixture import Mixture, Phases
 
 UNSTABLE = -1e-7  # a distance beyond the errors of two phases in equilibrium
 TRACE = 1e-90  # the least mole fraction, so that its logarithm exists

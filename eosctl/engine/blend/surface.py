@@ -19,13 +19,13 @@ from eosctl.engine.blend.stability import TRACE, UNSTABLE
 from eosctl.engine.blend.tp_flash import PhaseFinder
 from eosctl.engine.boundary import MARGIN, Boundary, CriticalPoint
 from eosctl.engine.density import density
+from eosctl.engine.equations.equation import Equation
+from eosctl.engine.equations.mixture import Mixture
+from eosctl.engine.equations.pointwise import PointwiseEquation, at_points
 from eosctl.engine.request import FlashOptions, Pair
 from eosctl.engine.surface import NO_GLIDE, ROUNDING, Limits, Solver, Surface, TransportBuilder
 from eosctl.engine.variables import Show, Variables, homogeneous
 from eosctl.errors import InputError, StateError
-from eosctl.models.equation import Equation
-from eosctl.models.mixture import Mixture
-from eosctl.models.pointwise import PointwiseEquation, at_points
 
 _MANY = 1000  # states, for which it pays to sample where one phase is stable
 _ABSENT = 1e-40  # stands for a mole fraction of zero

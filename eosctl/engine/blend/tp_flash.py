@@ -23,8 +23,8 @@ from eosctl.engine.blend.stability import (
     supercooled_distance,
     wilson_pressures,
 )
+from eosctl.engine.equations.pointwise import PointwiseEquation
 from eosctl.engine.variables import Variables, homogeneous
-from eosctl.models.pointwise import PointwiseEquation
 
 SPLITS = -1e-11  # a distance beyond the errors of one phase
 _OVERSHOOT = 1e-9  # by which a solved vapour fraction may lie beyond 0 or 1

@@ -19,8 +19,8 @@ from eosctl.engine.boundary import MARGIN
 from eosctl.engine.flash.acceptance import reproduces
 from eosctl.engine.flash.newton import iteration as newton
 from eosctl.engine.flash.newton.starting_values import IsentropeStarts, IsobarStarts, table_for
+from eosctl.engine.pure.dome import Dome, lever_rule, saturated_phase
 from eosctl.engine.request import Pair
-from eosctl.engine.saturation.dome import Dome, lever_rule, saturated_phase
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Variables, homogeneous
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from eosctl.arrays import Array
+from eosctl.engine.equations.equation import Equation
 from eosctl.engine.variables import Variables, reduced
-from eosctl.models.equation import Equation
 from eosctl.numerics.jet import Order
 
 _Value = TypeVar("_Value")

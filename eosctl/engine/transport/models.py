@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array, Mask
+from eosctl.engine.equations.equation import Equation
 from eosctl.engine.surface import ROUNDING
 from eosctl.engine.transport.conditions import Conditions
 from eosctl.engine.transport.critical import Bhattacharjee, OlchowySengers
 from eosctl.engine.transport.residual import Correlation, CorrespondingStates
 from eosctl.engine.variables import Variables
-from eosctl.models.equation import Equation
 from eosctl.numerics.formula import Formula
 
 MICRO, MILLI = 1e-6, 1e-3  # formulas give µPa s, mW/(m K) and mN/m

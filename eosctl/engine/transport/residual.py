@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.engine.equations.equation import Equation
 from eosctl.engine.surface import Surface
 from eosctl.engine.transport.conditions import OF_T_ALONE, Conditions
 from eosctl.engine.transport.conformal import Conformal, conformal_state
 from eosctl.engine.variables import Variables, homogeneous
-from eosctl.models.equation import Equation
 from eosctl.numerics.formula import Formula
 
 

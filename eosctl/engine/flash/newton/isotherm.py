@@ -14,10 +14,10 @@ import numpy as np
 from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.boundary import MARGIN
 from eosctl.engine.density import density
+from eosctl.engine.equations.equation import Equation
 from eosctl.engine.flash.newton.starting_values import table_for
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Candidates, homogeneous
-from eosctl.models.equation import Equation
 from eosctl.numerics.roots import power_law_step, solve
 
 Rows = TypeVar("Rows", Array, Mask)

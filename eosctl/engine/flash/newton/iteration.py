@@ -3,8 +3,8 @@
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.engine.equations.equation import Equation
 from eosctl.engine.variables import Variables, homogeneous
-from eosctl.models.equation import Equation
 from eosctl.numerics.floats import namespace
 
 LAST_STEP = 2e-8  # the error that it leaves is its square

@@ -1,1 +1,0 @@
-"""Judging an equation: deviations, verification, diagnosis, audit and plots."""

@@ -1,1 +1,0 @@
-"""The command line: one file a command, loaded when it is called."""

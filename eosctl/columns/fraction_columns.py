@@ -1,0 +1,87 @@
+"""Which columns of a file hold a composition."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from eosctl.substances.catalog import known_name
+from eosctl.tables.fractions import Fraction, parse_fraction
+from eosctl.tables.headers import Header, parse_header, tidied
+
+if TYPE_CHECKING:
+    from eosctl.substances.blend.open_blend import OpenBlend
+
+SYMBOLS = ("", "z", "w", "x", "y")
+# What has a fraction's unit or symbol, and is no component: a sum, an uncertainty, a result, or the Z of `z_factor`.
+_NO_COMPONENT = re.compile(
+    r"^[uU] ?[rc]? ?\(|^[δΔ∆σ]"
+    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd)\b)"
+)
+# A group of components, which a bare name may be.
+_LUMP = re.compile(
+    r"(?i)(?:[ni]-?)?c ?\d+ ?(?:\+|plus|s|=)|(?:but|pent|hex|hept|oct|non|dec)anes? ?(?:\+|plus)?"
+    r"|heavies|inerts|others?|unknowns?|rest|balance"
+)
+
+
+@lru_cache(4096)
+def fraction_of(text: str, blend: OpenBlend | None = None) -> Fraction | None:
+    """What a header says, if it may be a component's fraction. An open blend adds its own parts' names."""
+
+    def resolve(alias: str) -> str:
+        return (blend.part_named(alias) if blend else "") or known_name(alias)
+
+    if len(text := tidied(text)) > 100 or _NO_COMPONENT.search(text.replace("_", " ")):
+        return None
+    fraction, header = parse_fraction(text, resolve), parse_header(text)
+    if fraction and (fraction.fluid or fraction.number):
+        return fraction
+    if header.name or header.name_at_point in ("q", "q_molar") or (fraction and "[" in fraction.name):
+        return None
+    return fraction or (Fraction("", text, "", None) if _LUMP.fullmatch(text) else None)
+
+
+def is_fraction(blend: OpenBlend | None, text: str) -> bool:
+    """Whether a header is plainly a component's, so that the reader can find the line of headers by it."""
+    fraction = fraction_of(text, blend)
+    return bool(fraction and (fraction.fluid or fraction.number))
+
+
+def _is_plain(fraction: Fraction) -> bool:
+    """Whether its header alone says that a column holds fractions of a mixture. `Load [%]` does not."""
+    if fraction.fluid or fraction.number:
+        return bool(fraction.symbol or fraction.unit)
+    return bool((fraction.unit and fraction.unit.basis) or _LUMP.fullmatch(fraction.name))
+
+
+def _symbols(plain: list[Fraction]) -> set[str]:
+    """The whole's composition if it is there; else the liquid's, as in most papers; else the vapour's."""
+    named = {own.fluid for own in plain if not own.symbol} - {""}
+    if whole := {own.symbol for own in plain if own.fluid or own.number} & {"z", "w"}:
+        return whole
+    for symbol in "xy":
+        if fluids := {own.fluid for own in plain if own.symbol == symbol and (own.fluid or own.number)}:
+            return set() if named and fluids & {"", *named} else {symbol}
+    return set()
+
+
+def composition_columns(
+    headers: list[Header], blend: OpenBlend | None, symbols: Collection[str] = SYMBOLS
+) -> tuple[dict[int, Fraction], list[int]]:
+    """Among the columns with these symbols: those of the composition; and those that may hold fractions, but do not."""
+    fractions = (fraction_of(header.text, blend) for header in headers)
+    found = {k: own for k, own in enumerate(fractions) if own and own.symbol in symbols}
+    plain = [own for own in found.values() if _is_plain(own)]
+    symbols = _symbols(plain)
+    # Beside labelled fractions a bare MM is a molar mass, and no siloxane. Traces are labelled in any file.
+    labelled = symbols or any(own.fluid and own.unit and own.unit.size > 1e-3 for own in plain)
+
+    def belongs(own: Fraction) -> bool:
+        if own.symbol:
+            return own.symbol in symbols
+        return _is_plain(own) or (bool(own.fluid) and not labelled)
+
+    return {k: own for k, own in found.items() if belongs(own)}, [k for k, own in found.items() if not belongs(own)]

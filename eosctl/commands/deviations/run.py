@@ -1,0 +1,214 @@
+"""`deviations`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.commands.deviations import tables
+from eosctl.engine import status
+from eosctl.engine.transport_values import models_for
+from eosctl.errors import InputError
+from eosctl.evaluate import transport
+from eosctl.measurements import comparison as deviations
+from eosctl.measurements import remarks
+from eosctl.measurements.comparison import Comparison, Statistics, Summary
+from eosctl.measurements.data_sets import DataSet
+from eosctl.measurements.files import DataOptions, data_sets, open_data, sets_by_fluid
+from eosctl.messages import note, say, warn
+from eosctl.plots.options import FigureOptions
+from eosctl.substances.blend.open_blend import OpenBlend
+from eosctl.substances.catalog import LoadOptions
+from eosctl.substances.opening import open_models, pure
+from eosctl.substances.pure.model import Model
+from eosctl.tables.read.reader import ReadOptions
+from eosctl.tables.write.columns import Report
+from eosctl.tables.write.output import STREAMED, Output
+
+
+class DeviationOptions(NamedTuple):
+    choice: DataOptions
+    points: bool  # show each, in place of the statistics
+    show: str | None  # the names of the columns to keep
+    absolute: bool
+    in_range: bool
+    critical_as_pressure: bool
+    diagnose: bool
+    max_aad: float | None
+    max_bias: float | None
+    max_dev: float | None
+    plot: str | None
+    figure: FigureOptions
+
+
+def _comparisons(model: Model, data: DataSet, options: DeviationOptions) -> Iterator[Comparison]:
+    transport.require(model, [data.property])
+    if options.diagnose and data.block and models_for([data.property]):
+        note(f"{data.path}: skipped block {data.block}: --diagnose has no use for {data.property}")
+        return iter(())
+    if options.diagnose and models_for([data.property]):
+        raise InputError(f"--diagnose searches the equation of state, and not the model of {data.property}")
+    near, parts = deviations.near_critical(model, data), [data]
+    if near.any() and options.critical_as_pressure:
+        parts = [data.subset(~near), deviations.as_pressures(data.subset(near))]
+    elif near.any():
+        remedy = "--critical-as-pressure compares them in pressure"
+        note(f"{data.file}: {near.sum()} densities are near the critical point; {remedy}")
+    if options.absolute and data.property == "p_sat":
+        parts.append(deviations.as_temperatures(data))
+    comparisons = (_in_range(deviations.compare(model, part), options.in_range) for part in parts if part.lines.size)
+    return (comparison for comparison in comparisons if comparison)
+
+
+def _in_range(one: Comparison, only: bool) -> Comparison | None:
+    """Without the extrapolated points, if that is asked. Otherwise it says where they decide the statistics."""
+    model, data, sizes = one.model, one.data, np.abs(one.deviations())
+    failed = (one.codes > status.EXTRAPOLATED) & (one.codes < status.BAD_INPUT)
+    with np.errstate(all="ignore"):
+        outside = model.at_points(data.points.z).surface.range_status(one.T, one.p) > 0
+    beyond = (one.codes == status.EXTRAPOLATED) | (failed & outside)
+    share = f"{beyond.sum()} of {beyond.size} values of {data.property}"
+    place = f"{data.file}: {share} are beyond the range of {model.name}"
+    if only and beyond.any():
+        note(f"{place}, and are left out")
+        return None if beyond.all() else deviations.compare(model, data.subset(~beyond))
+    if (inside := Statistics.of(sizes[~beyond]).AAD) < Statistics.of(sizes).AAD / 2:
+        warn(f"{place}; without them the AAD is {inside:.4g} %, as --in-range shows")
+    return one
+
+
+def _horizontal(models: Sequence[Model], against: str | None) -> str | None:
+    """T, p, or `z_NAME` with a component's own name."""
+    if not against or against in ("T", "p"):
+        return against
+    for model in models:
+        if isinstance(model, OpenBlend) and (name := model.part_named(against[2:] or model.names[0])) in model.names:
+            return f"z_{name}"
+    raise InputError(f"--against {against} needs a mixture without fractions that has that component, such as R32/R125")
+
+
+def _plot(
+    models: list[Model], lines: list[Model], comparisons: list[Comparison], options: DeviationOptions, units: str
+) -> None:
+    from eosctl.commands.deviations.figure import DeviationLayout, draw_deviations
+    from eosctl.commands.plot.run import note_off_scale
+    from eosctl.plots.canvas import canvas
+
+    if not (others := [model for model in lines if not model.same_as(models[0])]) and lines:
+        raise InputError(f"--line names no equation other than {models[0].label}")
+    for model in others:
+        transport.require(model, [one.data.property for one in comparisons])
+    figure = options.figure._replace(against=_horizontal(models, options.figure.against))
+    with canvas(options.plot or "", models, units, figure) as page:
+        draw_deviations(page, comparisons, DeviationLayout(options.choice.keys, options.absolute, others))
+    note_off_scale(page)
+
+
+def _diagnose(model: Model, comparisons: list[Comparison], out: Output) -> None:
+    from eosctl.commands.diagnosis import show_diagnosis
+    from eosctl.commands.progress import progress
+    from eosctl.judging.diagnose import diagnose_measurements
+
+    if not (usable := [data.points for c in comparisons if (data := c.data.usable()).lines.size]):
+        raise InputError("--diagnose needs at least one usable point")
+    with progress(1) as advance:
+        diagnosis = diagnose_measurements(model, usable, advance)
+    show_diagnosis(model, diagnosis, True, out)
+
+
+def _beyond_limits(summaries: list[Summary], options: DeviationOptions) -> Iterator[str]:
+    limits = {"AAD": ("aad", options.max_aad), "BIAS": ("bias", options.max_bias), "MAX": ("dev", options.max_dev)}
+    for summary in summaries:
+        statistics = summary.statistics
+        for name, (flag, limit) in limits.items():
+            if limit is not None and statistics.N and not abs(value := getattr(statistics, name)) <= limit:
+                place = f"{summary.dataset}, {summary.property}, {summary.model.name}"
+                yield f"{place}: {name} {value:.4g} is beyond --max-{flag} {limit:g}"
+
+
+def _check_options(options: DeviationOptions, models: Sequence[Model]) -> None:
+    figure = options.figure
+    if (figure.lines or figure.panels or figure.xlim or figure.ylim) and not options.plot:
+        raise InputError("--line, --panels, --xlim and --ylim apply to a --plot")
+    if figure.lines and len(models) > 1:
+        raise InputError("--line shows equations against one model, so it does not go with several --model")
+    if figure.lines and models[0].needs_z:
+        raise InputError("--line needs one composition; --model shows the points against another model")
+    if options.diagnose and len(models) > 1:
+        raise InputError("--diagnose takes one model")
+    if options.diagnose:
+        pure(models[0], "--diagnose")
+
+
+def _show(
+    comparisons: list[Comparison],
+    summaries: list[Summary],
+    auto: bool,
+    options: DeviationOptions,
+    units: str,
+    out: Output,
+) -> None:
+    models, absolute = list(dict.fromkeys(one.model for one in comparisons)), options.absolute
+    if options.points:
+        columns = tables.point_columns(comparisons, options.choice.keys, units, absolute, auto)
+    else:
+        columns = tables.summary_columns(summaries, units, absolute, auto)
+        columns = tables.with_whole_ranges(columns) if out.digits and out.format not in STREAMED else columns
+    title = "measured - calculated" if absolute else "100 (measured - calculated) / measured"
+    notes = remarks.footnotes([one.data for one in comparisons], absolute)
+    if auto:
+        report = Report(None, None, title, notes, keys=3)
+    else:
+        first, names = models[0], ",".join(model.name for model in models)
+        title = f"{first.substance.name if models[1:] else first.label}: {title}"
+        report = Report(first.substance.name, names, title, notes, keys=3 if models[1:] else 2)
+    if options.show is not None:
+        columns, report = tables.chosen(columns, options.show), report._replace(keys=1)
+    elif out.format == "table":
+        columns = tables.for_terminal(columns, auto or not models[1:])
+    out.write(columns, report)
+
+
+def compare_files(
+    fluid: str,
+    files: Sequence[str],
+    models: Sequence[str],
+    loading: LoadOptions,
+    options: DeviationOptions,
+    reading: ReadOptions,
+    out: Output,
+) -> int:
+    choice, figure, units = options.choice, options.figure, reading.units
+    if auto := fluid.lower() == "auto":
+        if models or figure.lines or options.diagnose:
+            raise InputError("auto takes each fluid's default model; --model, --line and --diagnose need a FLUID")
+        sets = sets_by_fluid(open_data(files, None, reading), choice, loading)
+        _check_options(options, chosen := list(sets))
+    else:
+        _check_options(options, chosen := open_models(fluid, models, loading, needs_fractions=False))
+        measured = open_data(files, next((model for model in chosen if model.needs_z), chosen[0]), reading)
+        # Units of mass become molar ones by each model's own molar mass.
+        sets = {model: data_sets(model, measured, choice.wanted, choice.labels) for model in chosen}
+    by_model = [[one for data in sets[model] for one in _comparisons(model, data, options)] for model in chosen]
+    comparisons, system = [one for own in by_model for one in own], units if options.absolute else None
+    if not comparisons:
+        raise InputError("no point is left to compare")
+    # The models of one fluid stand side by side, and different fluids one after another.
+    summaries = [
+        s for own in (by_model if auto else [comparisons]) for s in deviations.summarise(own, choice.keys, system)
+    ]
+    if options.plot:
+        _plot(chosen, open_models(fluid, figure.lines, loading) if figure.lines else [], comparisons, options, units)
+    if options.diagnose:
+        _diagnose(chosen[0], comparisons, out)
+    else:
+        _show(comparisons, summaries, auto, options, units, out)
+    remarks.warn_of_phases(comparisons)
+    unevaluated = remarks.report_unevaluated(comparisons, units, options.absolute)
+    for model in chosen if auto else chosen[:1]:
+        remarks.hint_at_units(model, sets[model])
+    for fault in (faults := list(_beyond_limits(summaries, options))):
+        say(f"error: {fault}")
+    return int(bool(unevaluated or faults))

@@ -1,0 +1,112 @@
+"""The measurements of a fit, checked and weighed."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.engine.transport_values import models_for
+from eosctl.errors import InputError
+from eosctl.fitting.weights import Weighted, names_file, split_off, weighted
+from eosctl.measurements.data_sets import DataSet, property_named
+from eosctl.measurements.files import DataOptions, data_sets, open_data
+from eosctl.measurements.points import EDGES, Points
+from eosctl.messages import note
+from eosctl.substances.pure.model import Model
+from eosctl.tables.read.reader import ReadOptions
+
+
+class FitOptions(NamedTuple):
+    """What all fits take."""
+
+    output: str  # the fluid file to write
+    name: str = "fit"  # of the new model
+    shown: str = "table"  # the format of the statistics
+    seed: int = 0
+    properties: Sequence[str] = ()
+    weights: Sequence[str] = ()
+    holdout: float = 0.0
+    by: str | None = None
+
+    @property
+    def recorded(self) -> dict[str, object]:
+        """What the fluid file keeps of them."""
+        return {"seed": self.seed, "weights": self.weights, "holdout": self.holdout, "by": self.by}
+
+
+class Data(NamedTuple):
+    everything: list[DataSet]
+    fitted: list[Weighted]
+    held_out: list[DataSet]
+    counted: list[DataSet]  # in the statistics of the fitted points
+
+
+def _by_label(data: DataSet, column: str) -> Iterator[DataSet]:
+    cells = np.array(data.cells(column), object)
+    for label in dict.fromkeys(cells):
+        yield data.subset(cells == label)._replace(file=label or f"{data.file} (blank)")
+
+
+def read_sets(model: Model, files: Sequence[str], options: FitOptions, reading: ReadOptions) -> list[DataSet]:
+    by, opened = options.by, open_data(files, model, reading, weighed=True)
+    sets = data_sets(model, opened, DataOptions(options.properties).wanted, [by] if by else [])
+    for data in sets:  # a fit must not rest on fewer points than its user thinks
+        for line, problem, value in zip(data.lines, data.problems, data.points.values, strict=True):
+            if problem:
+                raise InputError(problem.message)
+            if not value and not data.points.is_fraction:
+                raise InputError(f"{data.path}, line {line}: a measured value of zero has no relative deviation")
+    return [part for data in sets for part in _by_label(data, by)] if by else sets
+
+
+def _why_not_for_equation(data: DataSet) -> str:
+    if models_for([data.property]) or data.property in EDGES or data.points.kind == "critical":
+        return f"fit adjusts a pure fluid's equation of state, and cannot use {data.property}"
+    if data.property != "T_sat" and "T" not in data.points.given:
+        return f"a fit needs {data.property} at a given temperature"
+    return ""
+
+
+def _as_vapor_pressures(data: DataSet) -> DataSet:
+    """Boiling temperatures, whose uncertainty becomes that of an input."""
+    points, of_p = Points("p", {"T": data.points.values}, data.points.given["p"]), data.input_uncertainties.get("p")
+    uncertainty, of_T = data.uncertainty * np.nan if of_p is None else of_p, {"T": np.nan_to_num(data.uncertainty)}
+    return data._replace(property="p_sat", points=points, uncertainty=uncertainty, input_uncertainties=of_T)
+
+
+def read_fit_data(
+    model: Model, files: Sequence[str], options: FitOptions, reading: ReadOptions, only: Collection[str] = ()
+) -> Data:
+    """Of a pure fluid. A table is refused for what cannot be used, and a block of ThermoML is skipped.
+
+    So is a block of another property than those in `only`.
+    """
+    sets = []
+    for data in read_sets(model, files, options, reading):
+        data = _as_vapor_pressures(data) if data.block and data.property == "T_sat" else data
+        if not (problem := _why_not_for_equation(data)) and only and data.property not in only:
+            problem = f"this fit is to {', '.join(only)}, and not to {data.property}"
+        if problem and not data.block:
+            raise InputError(f"{data.path}: {problem}")
+        if problem:
+            note(f"{data.path}: skipped block {data.block}: {problem}")
+        else:
+            sets.append(data)
+    return fit_data(sets, options)
+
+
+def fit_data(sets: list[DataSet], options: FitOptions) -> Data:
+    factors = {}
+    for item in options.weights:
+        name, _, number = item.rpartition("=")
+        try:
+            factors[name if any(names_file(name, data) for data in sets) else property_named(name)] = float(number)
+        except ValueError:
+            raise InputError(f"--weight {item}: expected a property or one of the files, then = and a number") from None
+        if not (name and 0 <= float(number) < 1e30):
+            raise InputError(f"--weight {item}: a weight is a number from zero up")
+    fitted, held_out = split_off(sets, options.holdout, np.random.default_rng(options.seed))
+    weighed = weighted(fitted, factors, note)
+    return Data(sets, weighed, held_out, [item.data for item in weighed])

@@ -1,0 +1,15 @@
+"""`import`."""
+
+from __future__ import annotations
+
+from eosctl.messages import note, say
+from eosctl.substances.formats.reading import converted
+from eosctl.tables.write.output import Output
+
+
+def import_file(file: str, model: str | None, output: str | None) -> None:
+    substance, text = converted(file, model, note)
+    Output("toml", output).write_text(text)
+    if output:
+        models = "models" if len(substance.models) > 1 else "model"
+        say(f"wrote {output}: {substance.name}, with the {models} {', '.join(substance.models)}")

@@ -1,0 +1,50 @@
+"""`reduce acoustic`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eosctl.errors import InputError
+from eosctl.evaluate.results import si_column, write_with_footnotes
+from eosctl.measurements.tables import Measurements
+from eosctl.messages import note
+from eosctl.reduction.acoustic import reduce_isotherms, significant_polynomial
+from eosctl.substances.catalog import find
+from eosctl.substances.opening import pure
+from eosctl.tables.read.reader import ReadOptions
+from eosctl.tables.write.columns import Column, Report
+from eosctl.tables.write.output import Output
+
+
+def reduce_sound_speeds(
+    fluid: str, file: str, degree: int | None, spread: float, reading: ReadOptions, out: Output
+) -> None:
+    model = pure(find(fluid, warn=note, outline=True), "reduce acoustic")
+    measured, units = Measurements(file, reading, note), reading.units
+    T, p, w = measured.positive(model.equation, "T", "p", "w")
+    sigma = measured.uncertainty(model.equation, "w", w)
+    measured.note_unused_uncertainties()
+    if not (np.isnan(sigma).all() or (sigma > 0).all()):
+        raise InputError(f"{file}: give every point an uncertainty above zero, or none")
+    found = reduce_isotherms(model.equation, T, p, w, np.nan_to_num(sigma, nan=1), degree, spread)
+    T = np.array([float(f"{one.T:.12g}") for one in found])
+    columns = [si_column("T", T, model, units)._replace(digits=6)]
+    columns += [
+        Column(name, np.array([getattr(one, name) for one in found], float), exact=True)
+        for name in ("points", "degree")
+    ]
+    for name in ("cp0", "beta_a", "gamma_a"):
+        values, errors = (
+            si_column(name, part, model, units) for part in np.array([one.values[name] for one in found]).T
+        )
+        columns += [values._replace(digits=5), errors._replace(name=f"u({name})", digits=2)]
+    footnotes = []
+    if T.size > 1:
+        cp0, errors = np.array([one.values["cp0"] for one in found]).T / model.equation.R
+        fit = significant_polynomial(T, cp0, errors + 1e-12, 1, 3)
+        scatter = np.sqrt(np.sum((cp0 - np.polyval(fit.coefficients[::-1], T)) ** 2) / max(fit.freedom, 1))
+        powers = ["", " (T/K)", " (T/K)^2", " (T/K)^3"]
+        terms = " ".join(f"{c:+.8g}{power}" for c, power in zip(fit.coefficients, powers, strict=False))
+        deviation = f", with a standard deviation of {scatter:.2g}" if T.size > 2 else ""
+        footnotes.append(f"cp0/R = {terms.lstrip('+')}{deviation}")
+    write_with_footnotes(out, columns, Report(model.substance.name, model.name, footnotes=footnotes))

@@ -1,0 +1,55 @@
+"""The outcome of `verify` as a JUnit XML report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from eosctl.measurements.checks import FAIL, NOT_MET, Outcome
+from eosctl.substances.pure.model import Model
+from eosctl.tables.write.terminal import printable
+
+
+def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTree.Element:
+    clean = {key: printable(text).replace("\ufffe", "").replace("\uffff", "") for key, text in attributes.items()}
+    element = ElementTree.SubElement(parent, tag, clean)
+    element.text = clean.get("message")  # some viewers show only the body
+    return element
+
+
+def junit(results: Sequence[tuple[Model, Sequence[Outcome]]], unchecked: Sequence[str], strict: bool) -> bytes:
+    """One suite a model, and one case a value or an unchecked column. A model with nothing to verify fails."""
+    root = ElementTree.Element("testsuites", name="eosctl verify")
+    for model, outcomes in results:
+        suite = _add(root, "testsuite", name=model.label)
+        for outcome in outcomes:
+            check = outcome.check
+            group = f"{model.label}.{check.about.source} ({check.about.kind})"
+            computed, verdicts, approximate = outcome.computed_text(model), outcome.verdicts, outcome.approximate
+            for k, place in enumerate(check.places):
+                case = _add(suite, "testcase", classname=group, name=f"{check.points.name} {place}".strip())
+                found = f"printed {check.printed[k]}, computed {computed[k] or 'nothing'} {check.unit.label}".strip()
+                if verdicts[k] == FAIL:
+                    _add(case, "failure", message=found)
+                elif verdicts[k] == NOT_MET:
+                    remark = f"{found}; known not to be met: {check.about.not_met}"
+                    _add(case, "failure" if strict else "skipped", message=remark)
+                elif approximate[k] and strict:
+                    _add(case, "failure", message=f"{found}; approximate: {check.about.reason}")
+                elif approximate[k]:
+                    _add(case, "system-out").text = f"{found}; approximate"
+        for header in unchecked:
+            case = _add(suite, "testcase", classname=model.label, name=header)
+            _add(case, "failure" if strict else "skipped", message="the column is not a known quantity")
+        if not outcomes:
+            _add(
+                _add(suite, "testcase", classname=model.label, name="check values"),
+                "failure",
+                message="nothing to verify",
+            )
+    for element in (root, *root):
+        for count, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+            element.set(count, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    text: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
+    return text + b"\n"

@@ -1,0 +1,1 @@
+"""A pure fluid's surface: its critical point and its saturation curve."""

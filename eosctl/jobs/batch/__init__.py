@@ -1,1 +1,0 @@
-"""Adding properties to the rows of a data file."""

@@ -1,0 +1,1 @@
+"""Tests of an equation's behaviour, and the search for misprints in it."""

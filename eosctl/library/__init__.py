@@ -1,1 +1,0 @@
-"""Finding, validating, reading and writing fluid files."""

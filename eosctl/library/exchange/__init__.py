@@ -1,1 +1,0 @@
-"""Other programs' fluid files: CoolProp's JSON and REFPROP's .FLD."""

@@ -1,0 +1,142 @@
+"""A table of measurements of a mixture, in which each row has its own composition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.arrays import Array, Mask
+from eosctl.columns.fraction_columns import composition_columns
+from eosctl.columns.fractions import Compositions, scaled_note
+from eosctl.columns.row_compositions import row_compositions
+from eosctl.engine import status
+from eosctl.measurements.data_sets import DataSet, Problem
+from eosctl.measurements.mixture_states import quality_of
+from eosctl.measurements.points import EDGES, Points
+from eosctl.measurements.tables import Measurements
+from eosctl.messages import note
+from eosctl.substances.blend.open_blend import OpenBlend
+
+_SYMBOLS = {"z": ("", "z", "w"), "x": ("x",), "y": ("y",)}  # of the whole, the liquid and the vapour
+
+
+class Composition(NamedTuple):
+    """Of one phase, or of the whole, in each row."""
+
+    z: Array  # the components' mole fractions; equal ones stand in where a row has none
+    problems: list[Problem | None]
+    named: list[str]  # the components that have a column, but the last if all do
+
+    @staticmethod
+    def of(found: Compositions, named: list[str], empty: Mask, places: Sequence[str]) -> Composition:
+        problems: list[Problem | None] = [None] * empty.size
+        for row in (~found.good).nonzero()[0].tolist():
+            code, why = (status.MISSING, "no composition") if empty[row] else (status.BAD_INPUT, found.why_bad(row))
+            problems[row] = Problem(code, f"{places[row]}: {why}")
+        z = found.blend.at(np.where(found.good, found.fractions, 1.0), found.by_mass).z
+        return Composition(z, problems, [name for name in named if name in found.blend.names][: len(z) - 1])
+
+    @property
+    def given(self) -> Mask:
+        return np.array([not problem or problem.code != status.MISSING for problem in self.problems])
+
+    def attached(self, data: DataSet) -> DataSet:
+        problems = [own or other for own, other in zip(data.problems, self.problems, strict=True)]
+        return data._replace(points=data.points._replace(z=self.z), problems=problems)
+
+    def as_measured(self, data: DataSet, name: str, blend: OpenBlend) -> DataSet:
+        """One of its fractions, `y_R32` say, as what was measured at the points of another set."""
+        values = np.where(self.given, self.z[blend.names.index(name[2:])], np.nan)
+        problems = [own or other for own, other in zip(data.problems, self.problems, strict=True)]
+        points = Points(name, data.points.given, values, z=data.points.z)
+        return data._replace(property=name, points=points, problems=problems, uncertainty=values * np.nan, headers={})
+
+
+def _compositions(file: Measurements, blend: OpenBlend) -> dict[str, Composition]:
+    table, rows, found = file.table, file.rows, {}
+    present = [key for key, symbols in _SYMBOLS.items() if composition_columns(table.headers, blend, symbols)[0]]
+    if "z" in present[:-1]:  # beside x and y, a bare name may be anything; the usual rule tells
+        chosen = composition_columns(table.headers, blend)[0].values()
+        present = present if any(own.symbol in _SYMBOLS["z"] for own in chosen) else present[1:]
+    for key in present or ["z"]:
+        columns = row_compositions(table, rows, blend, _SYMBOLS[key])
+        file.use(columns.columns.values())
+        fractions, empty, zeros, bad_cells = columns.read(table, rows)
+        places = [f"{table.name}, line {line}" for line in rows.lines]
+        found[key] = own = Composition.of(fractions, list(columns.columns), empty, places)
+        for row, message in bad_cells.items():
+            own.problems[row] = Problem(status.BAD_INPUT, message)
+        if fractions.scaled.any():
+            note(f"{table.name}: {scaled_note(int(fractions.scaled.sum()), empty.size, 'rows')}")
+        if zeros:
+            note(f"{table.name}: in {zeros} rows a fraction has no number, and counts as zero")
+    return found
+
+
+class _MixtureTable:
+    def __init__(self, file: Measurements, blend: OpenBlend, labels: Sequence[str], asked: bool) -> None:
+        self._file, self._blend, self._labels, self._asked = file, blend, labels, asked
+        self.compositions = _compositions(file, blend)
+
+    def composition_for(self, name: str) -> Composition:
+        """The phase's own if it is a saturated one's property, and else that of the whole."""
+        order = "yzx" if quality_of(name) else "xzy" if name.endswith(("_liq", "_bubble", "_tension")) else "zxy"
+        return next(self.compositions[key] for key in order if key in self.compositions)
+
+    def _data_set(self, name: str, composition: Composition) -> DataSet:
+        basis = self._blend.at_points(composition.z).equation
+        return composition.attached(self._file.data_set(basis, name, self._labels, self._asked))
+
+    def _equilibria(self, quantity: str) -> Iterator[DataSet]:
+        """T and p are of a bubble point in the rows that have x, and of a dew point in those that have y alone."""
+        x, y = map(self.compositions.get, "xy")
+        if not (x or y):
+            self._file.refuse(
+                f"T and p at an overall composition may be bubble or dew points; give --property {quantity}_bubble or"
+                f" {quantity}_dew"
+            )
+        dew = y.given & ~x.given if x and y else np.full(len(self._file.rows.lines), not x)
+        for edge, composition, rows in (("bubble", x, ~dew), ("dew", y, dew)):
+            if composition and rows.any():
+                data = self._data_set(f"{quantity}_{edge}", composition)
+                data.points.values[~rows] = np.nan
+                yield data._replace(
+                    problems=[each if own else None for each, own in zip(data.problems, rows, strict=True)]
+                )
+
+    def _fractions(self, name: str, line: str) -> Iterator[DataSet]:
+        """`y` at bubble points or `x` at dew points, for one component or for all that have a column."""
+        if not {"x", "y"} <= set(self.compositions):
+            self._file.refuse(f"{name} needs the compositions of both phases, in columns x_NAME and y_NAME")
+        measured, other = self.compositions[name[0]], self.compositions["x" if name[0] == "y" else "y"]
+        if name[2:] and self._blend.part_named(name[2:]) not in self._blend.names:
+            self._file.refuse(f"{name[2:]} is not one of {', '.join(self._blend.names)}")
+        data = other.attached(self._file.conditions(self._blend.equation, line, self._labels))
+        for component in [self._blend.part_named(name[2:])] if name[2:] else measured.named:
+            own = measured.as_measured(data, f"{name[0]}_{component}", self._blend)
+            own.points.values[~other.given] = np.nan
+            yield own
+
+    def data_sets(self, names: Sequence[str]) -> Iterator[DataSet]:
+        line = "p" if "T" not in self._file.names or {"T_bubble", "T_sat"} & set(names) else "T"
+        for name in names:
+            if name in ("p_sat", "T_sat"):
+                yield from self._equilibria(name[0])
+            elif name[0] in "xy":
+                yield from self._fractions(name, line)
+            else:
+                yield self._data_set(name, self.composition_for(name))
+
+
+def mixture_sets(
+    file: Measurements, blend: OpenBlend, properties: Sequence[str], labels: Sequence[str]
+) -> list[DataSet]:
+    table, names = _MixtureTable(file, blend, labels, bool(properties)), list(properties)
+    file.settle_one_phase(blend, properties, table.composition_for("").z)
+    if not names:
+        both = {"x", "y"} <= set(table.compositions)
+        names = file.recognised(blend, both) if file.names - {"T", "phase", ""} or not both else []
+        names += ["y"] * (both and (not names or bool({"p_sat", *EDGES} & set(names))))
+    return file.finished(list(table.data_sets(names)), bool(properties))

@@ -1,0 +1,1 @@
+"""NIST's XML format for measurements, from its elements to data sets."""

@@ -1,0 +1,16 @@
+"""What a user may ask of a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eosctl.arrays import Array
+from eosctl.engine.state import State
+from eosctl.plots.measured import DataMarkers
+
+
+class Contents(NamedTuple):
+    levels: dict[str, Array]  # the temperatures or pressures of the lines, in SI
+    data: DataMarkers
+    states: Sequence[tuple[str, State]]  # to mark, each with its label

@@ -1,0 +1,1 @@
+"""A mixture's model, from its components and pairs."""

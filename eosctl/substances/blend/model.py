@@ -1,0 +1,237 @@
+"""A model that is a mixture of other models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from eosctl.engine import interface
+from eosctl.engine.blend.surface import BlendSurface
+from eosctl.engine.equations.equation import Equation
+from eosctl.engine.equations.families import FAMILIES
+from eosctl.engine.equations.mixture import Mixture, Pair
+from eosctl.engine.fluid import Fluid
+from eosctl.engine.surface import Limits, Surface
+from eosctl.errors import FluidError, InputError
+from eosctl.substances.blend import names as compositions
+from eosctl.substances.blend import pairs
+from eosctl.substances.blend.pair_estimate import estimated_pair
+from eosctl.substances.blend.pairs import KnownPair
+from eosctl.substances.fluid_file.records import Correction, Source
+from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.pure.model import Model, fit_settings, parsed_transport
+from eosctl.substances.shipped import normalise
+
+if TYPE_CHECKING:
+    from eosctl.engine.transport_values import Transport
+    from eosctl.substances.fluid_file.transport import Reference, TransportSource
+
+_SUM = 1e-3  # how far (relative) the fractions may miss 1 or 100
+_LEAST = 1e-12  # a smaller share is lost in the rounding of the balance
+
+
+class Component(NamedTuple):
+    model: Model
+    mol: float
+    mass: float
+
+
+def _transport(table: Table | str, reference: Reference, components: list[Surface], surface: Surface) -> Transport:
+    from eosctl.substances.blend.transport import blend_transport
+
+    return blend_transport(parsed_transport(table), reference, components, surface)
+
+
+class Blend(Model):
+    is_blend = True
+
+    def __init__(
+        self, document: Table, name: str, spec: Table, components: list[Component], known: list[KnownPair]
+    ) -> None:
+        super().__init__(document, name, spec, open_reference=components[0].model.open_reference)
+        self.components, self.pairs = components, known
+        self.names = [each.model.substance.name for each in components]
+
+    def replaced(self, spec: Table, name: str | None = None) -> Blend:
+        return Blend(self.document, name or self.name, spec, self.components, self.pairs)
+
+    def with_reference(self, name: str | None) -> Model:
+        return self.labelled(name) if name else self
+
+    @cached_property
+    def source(self) -> Source:
+        spec, notes = self.spec, tuple(self.spec.get("notes", ()))
+        return Source(spec["citation"], spec.get("doi", ""), "", "", notes, {}, fit_settings(spec))
+
+    @property
+    def corrections(self) -> list[Correction]:
+        own = [
+            correction._replace(where=f"{name}, {correction.where}")
+            for name, each in zip(self.names, self.components, strict=True)
+            for correction in each.model.corrections
+        ]
+        return [*(correction for pair in self.pairs for correction in pair.corrections), *own]
+
+    @property
+    def shares(self) -> dict[str, tuple[float, float]]:
+        return {each.model.substance.name: (each.mol, each.mass) for each in self.components}
+
+    def _place(self, alias: str) -> int:
+        for k, each in enumerate(self.components):
+            if normalise(alias) in map(normalise, each.model.substance.names):
+                return k
+        raise InputError(f"{self.substance.name} has no component {alias!r}; they are {', '.join(self.names)}")
+
+    @property
+    def cautions(self) -> list[str]:
+        unfitted: dict[str, list[str]] = {}
+        for pair in self.pairs:
+            if not pair.fitted:
+                why = "estimated" if pair.source == pairs.ESTIMATE else "not fitted to measurements"
+                why += ": all four are 1" if pair.parameters == Pair() else " from those of similar fluids"
+                unfitted.setdefault(why, []).append("/".join(pair.names))
+        own = [f"the parameters of {', '.join(names)} are {why}" for why, names in unfitted.items()]
+        return own if any(pair.is_own for pair in self.pairs) else [*own, *compositions.cautions(self.document)]
+
+    def _lacking(self, name: str) -> list[str]:
+        """The components that keep a property from being mixed. Conductivity needs their viscosities too."""
+        needed = {name, "viscosity"} if name == "conductivity" else {name}
+        return [each.model.substance.name for each in self.components if needed - set(each.model.transport_sources)]
+
+    def why_no_transport(self, name: str) -> str:
+        return f", since there is none for {' or '.join(self._lacking(name))}"
+
+    @cached_property
+    def transport_sources(self) -> dict[str, TransportSource]:
+        from eosctl.substances.blend.transport import mixed_source
+        from eosctl.substances.fluid_file.transport import PROPERTIES, transport_sources
+
+        mixed = {name: mixed_source(name) for name in PROPERTIES if not self._lacking(name)}
+        return mixed | transport_sources(self.transport_table)
+
+    @cached_property
+    def limits(self) -> Limits:
+        shares = [each.mol for each in self.components]
+        means = np.array(shares) @ np.array([each.model.limits[:3] for each in self.components])
+        T_min, T_max, p_max = (float(f"{mean:.12g}") for mean in means)  # the same in any order
+        return Limits(T_min, T_max, p_max)
+
+    @cached_property
+    def surface(self) -> BlendSurface:
+        models, z = [each.model for each in self.components], np.array([each.mol for each in self.components])
+        places = {
+            (self.names.index(pair.names[0]), self.names.index(pair.names[1])): pair.parameters for pair in self.pairs
+        }
+        mixture = Mixture([model.equation for model in models], places)
+        equation, surfaces = mixture.equation(z, self.spec.get("R")), [model.surface for model in models]
+        transport = partial(_transport, self.document.get("transport", {}), self.open_reference, surfaces)
+        surface = BlendSurface(mixture, z, equation, self.limits, self.names, surfaces, transport)
+        if self.reference == "components":
+            return surface
+        unmoved = Fluid(self.substance.name, self.name, surface, "components")
+        return surface.shifted(*interface.reference_offsets(unmoved, self.reference))
+
+    @property
+    def reference(self) -> str:
+        return str(self.spec.get("reference_state", "components"))
+
+    @cached_property
+    def equation(self) -> Equation:
+        return self.surface.equation
+
+
+def _pure_parts(model: Model) -> list[Component]:
+    return model.components if isinstance(model, Blend) else [Component(model, 1.0, 1.0)]
+
+
+def molar_mass(model: Model) -> float:
+    """Without the cost of a blend's equation."""
+    return sum(each.mol * each.model.equation.M for each in _pure_parts(model))
+
+
+def _components(label: str, spec: Table, parts: list[Model], warn: Callable[[str], None]) -> list[Component]:
+    """A part may be a blend. A fluid that is in several parts is summed."""
+    names = [part.substance.name for part in parts]
+    amounts = np.array([row.get("fraction", 1 / len(parts)) for row in spec["components"]])
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise FluidError(f"{label} has {twice} twice")
+    total = float(amounts.sum())
+    if (miss := min(abs(total - 1), abs(total / 100 - 1))) > _SUM * (1 + 1e-9):
+        raise FluidError(f"{label}: the fractions sum to {total:.7g}, not to 1 or 100")
+    if miss > 1e-12:
+        warn(f"the fractions of {label} sum to {total:.12g}, and are scaled to a whole")
+    if ((amounts > 0) & (amounts < _LEAST * total)).any():
+        raise FluidError(f"{label}: a fraction must be zero, or at least {_LEAST:g} of the whole")
+    M = np.array([molar_mass(part) for part in parts])
+    mol = amounts / M if spec.get("basis") == "mass" else amounts
+    mass = amounts if spec.get("basis") == "mass" else amounts * M
+    found: dict[str, Component] = {}
+    for part, by_mole, by_mass in zip(parts, (mol / mol.sum()).tolist(), (mass / mass.sum()).tolist(), strict=True):
+        for model, own_mol, own_mass in _pure_parts(part):
+            if any(FAMILIES[family].dimensional for family in model.equation.families):
+                raise FluidError(f"{label}: {model.label} is not a multiparameter equation, and cannot be a component")
+            name = model.substance.name
+            so_far = found.get(name, Component(model, 0.0, 0.0))
+            if so_far.model.label != model.label:
+                raise FluidError(f"{label} has two models of {name}: {so_far.model.name} and {model.name}")
+            found[name] = Component(model, so_far.mol + by_mole * own_mol, so_far.mass + by_mass * own_mass)
+    return [each for each in found.values() if each.mol]
+
+
+def _own_pairs(
+    label: str, tables: Sequence[Table], given: Sequence[Table], listed: set[str], find: Callable[[str], Model]
+) -> dict[tuple[str, str], Table]:
+    """A file's own pairs; and in their place or beside them, those `given` that are among the components."""
+    found: dict[frozenset[str], tuple[tuple[str, str], Table]] = {}
+    for own, table in [*((True, table) for table in tables), *((False, table) for table in given)]:
+        first, second = (find(fluid).substance.name for fluid in table["fluids"]) if own else table["fluids"]
+        if own and ((key := frozenset((first, second))) in found or len(key & listed) != 2):
+            raise FluidError(f"{label}: the pair {first}/{second} must be of two of its components, and given once")
+        if {first, second} <= listed:
+            found[frozenset((first, second))] = (first, second), table
+    return dict(found.values())
+
+
+def assembled(
+    document: Table,
+    name: str,
+    find: Callable[[str], Model],
+    warn: Callable[[str], None],
+    as_printed: bool,
+    estimate: bool,
+    given: Sequence[Table] = (),
+) -> Model:
+    """One component alone is the pure fluid. `find` gives a component's model. `given` pairs replace any others."""
+    spec, label = document["models"][name], document["name"]
+    parts = [find(row["fluid"]) for row in spec["components"]]
+    components = _components(label, spec, parts, warn)
+    if len(components) == 1:
+        return components[0].model
+    listed = {each.model.substance.name for part in parts for each in _pure_parts(part)}
+    tables = _own_pairs(label, spec.get("pairs", ()), given, listed, find)
+    if any(table in given for table in tables.values()):  # the check values and the fit were of other pairs
+        spec = {key: value for key, value in spec.items() if key not in ("checks", "fit")}
+        spec["pairs"] = list(tables.values())
+    own = {frozenset(names): pairs.own_pair(names, table) for names, table in tables.items()}
+    inner = {frozenset(pair.names): pair for part in parts if isinstance(part, Blend) for pair in part.pairs}
+    known, missing = [], []
+    for one, other in combinations([each.model for each in components], 2):
+        names = one.substance.name, other.substance.name
+        if pair := own.get(frozenset(names)) or inner.get(frozenset(names)):
+            known.append(pair)
+        elif pairs.is_shipped(*names):
+            known.append(pairs.shipped_pair(*names, as_printed))
+        elif estimate or compositions.is_named_blend(document):
+            known.append(KnownPair(names, estimated_pair(one, other), pairs.ESTIMATE))
+        else:
+            missing.append("/".join(names))
+    if missing:
+        raise FluidError(
+            f"{label}: no parameters are known for {', '.join(missing)}; --estimate-pairs (estimate_pairs=True in"
+            " Python) estimates them from those of similar fluids, which may be far off"
+        )
+    return Blend(document, name, spec, components, known)

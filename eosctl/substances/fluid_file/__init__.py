@@ -1,0 +1,1 @@
+"""What a fluid file may hold."""

@@ -1,0 +1,1 @@
+"""Reading fluid files, and converting CoolProp's and REFPROP's."""

@@ -1,0 +1,1 @@
+"""How a Helmholtz fluid, pure or mixed, answers as a substance."""

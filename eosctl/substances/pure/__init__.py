@@ -1,0 +1,1 @@
+"""A pure fluid's model, from its file."""

@@ -2,10 +2,10 @@ import CoolProp
 import numpy as np
 import pytest
 from CoolProp import CoolProp as CP
+from judges.sweep import crowded_states
 from pytest import approx
 
 import eosctl
-from benchmarks.sweep import crowded_states
 from eosctl.engine.interface import bare_state
 from eosctl.substances.catalog import LoadOptions, find
 

@@ -7,11 +7,11 @@ import CoolProp
 import numpy as np
 import pytest
 from conftest import DATA, read_csv, write
+from judges.blends import MOST_REFUSED, faults, passes, refusals, round_trip
+from judges.teqp_judge import FURTHER_PHASE, LIQUID_AND_VAPOR, ONE_PHASE, Judge
 from pytest import approx
 
 import eosctl
-from benchmarks.blends import MOST_REFUSED, faults, passes, refusals, round_trip
-from benchmarks.teqp_judge import FURTHER_PHASE, LIQUID_AND_VAPOR, ONE_PHASE, Judge
 from eosctl.substances.catalog import find
 
 COLUMNS = {"T": "T_K", "p": "p_Pa", "q_molar": "q_molar", "rho": "rho_mol_m3", "h": "h_J_mol", "s": "s_J_molK"}

@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from conftest import DATA, read_csv
+from judges.sweep import round_trip
 from pytest import approx
 
 import eosctl
-from benchmarks.sweep import round_trip
 from eosctl.engine.request import PAIRS
 from eosctl.substances.catalog import find
 

@@ -5,12 +5,12 @@ from collections import Counter
 import numpy as np
 import pytest
 from conftest import DATA, read_csv
+from judges.blends import faults, passes
+from judges.mixtures import random_mixtures, sweep
+from judges.teqp_judge import Judge
 from pytest import approx
 
 import eosctl
-from benchmarks.blends import faults, passes
-from benchmarks.mixtures import random_mixtures, sweep
-from benchmarks.teqp_judge import Judge
 from eosctl.substances.catalog import find
 
 pytestmark = pytest.mark.filterwarnings("ignore:the parameters of:UserWarning")

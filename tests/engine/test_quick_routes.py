@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from judges.sweep import allowed_error, crowded_states
 from pytest import approx
 
-from benchmarks.sweep import allowed_error, crowded_states
 from eosctl.engine.flash.hs_bounds import EnthalpyBounds
 from eosctl.engine.flash.newton import isochore, isotherm
 from eosctl.engine.variables import Candidates, Variables

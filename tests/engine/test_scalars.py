@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 import pytest
+from judges.sweep import allowed_error, crowded_states
 from pytest import approx
 
 import eosctl
-from benchmarks.sweep import allowed_error, crowded_states
 from eosctl.engine.density import density
 from eosctl.engine.flash.scalar import ordinary_state
 from eosctl.engine.variables import homogeneous

@@ -1,4 +1,4 @@
-"""Fits on data with outliers and an offset set. benchmarks/dirty.py says how they are made."""
+"""Fits on data with outliers and an offset set. judges/dirty.py says how they are made."""
 
 import tomllib
 from pathlib import Path
@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import write
+from judges import dirty
 from pytest import approx
 
 import eosctl
-from benchmarks import dirty
 from eosctl.substances.catalog import find
 
 ZE = "R1234ze(E)"

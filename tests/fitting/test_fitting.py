@@ -4,10 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import EXAMPLES, aad, write
+from judges.structure import unseen_deviations
 from pytest import approx
 
 import eosctl
-from benchmarks.structure import unseen_deviations
 
 SIMULATED, VAPOR = EXAMPLES / "simulated", EXAMPLES / "r227ea-sound-speed.csv"
 R1243ZF = sorted(SIMULATED.glob("r1243zf-*.csv"))

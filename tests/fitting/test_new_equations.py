@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from conftest import EXAMPLES, write
 from CoolProp.CoolProp import PropsSI
+from judges import dirty
 from pytest import approx
 
 import eosctl
-from benchmarks import dirty
 from eosctl.commands.fit.data import FitOptions, read_fit_data
 from eosctl.fitting import bank, regression
 from eosctl.fitting.bank import BANK, bank_derivatives, residual_table

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from conftest import EXAMPLES, aad, read_csv
+from judges import acoustic
 from pytest import approx
 from scipy.integrate import quad
 
 import eosctl
-from benchmarks import acoustic
 from eosctl.reduction.instruments import Cell
 
 SIMULATED, VAPOR = EXAMPLES / "simulated", EXAMPLES / "r227ea-sound-speed.csv"

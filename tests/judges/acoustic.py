@@ -1,6 +1,6 @@
 """How often the errors of `reduce acoustic` cover the truth.
 
-    python -m benchmarks.acoustic [--draws 100]
+    python -m tests.judges.acoustic [--draws 100]
 
 Each draw has five isotherms of ten sound speeds, with noise in w and a drift of 0.02 K. The truth is the equation's
 limit at zero density.

@@ -3,8 +3,8 @@ from xml.etree import ElementTree
 
 import pytest
 from conftest import EXAMPLES, FLUIDS, edited, write
+from judges.slips import trial
 
-from benchmarks.slips import trial
 from eosctl.judging.diagnose import diagnose_checks
 from eosctl.measurements.checks import own_checks
 from eosctl.substances.catalog import LoadOptions, find

@@ -1,6 +1,6 @@
 """Both fits on data with four outliers and one offset set, beside the same fits on the same data unspoiled.
 
-    python -m benchmarks.dirty [--seed 1] [--fit coefficients] [FLUID ...]
+    python -m tests.judges.dirty [--seed 1] [--fit coefficients] [FLUID ...]
 
 The 335 points are simulated from the fluid's reference equation; those of R1234ze(E) are among the examples. An error
 is the AAD from that equation on noise-free states that the fit has not seen.
@@ -23,7 +23,7 @@ from eosctl.engine.curves import curve
 from eosctl.engine.virial import virials
 from eosctl.substances.catalog import find
 
-STORED = Path(__file__).resolve().parent.parent / "examples" / "simulated" / "dirty"
+STORED = Path(__file__).resolve().parents[2] / "examples" / "simulated" / "dirty"
 # The property, the number of points, and their uncertainty in percent.
 SETS = {"psat": ("p", 45, 0.05), "rhoL": ("rho", 90, 0.03), "rhoLab2": ("rho", 25, 0.03), "rhoV": ("rho", 85, 0.08)}
 SETS |= {"wL": ("w", 50, 0.05), "wV": ("w", 40, 0.02)}

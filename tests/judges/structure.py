@@ -1,6 +1,6 @@
 """Run `fit structure` on the simulated R1243zf data, and test the result on states that it has not seen.
 
-    python -m benchmarks.structure [--seeds 3]
+    python -m tests.judges.structure [--seeds 3]
 
 The unseen values are noise-free, from the equation that the data were simulated from.
 """
@@ -16,7 +16,7 @@ import numpy as np
 
 import eosctl
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
 def unseen_deviations(fluid):

@@ -1,6 +1,6 @@
 """Round-trip every input pair on random states, crowded toward the dome, the critical point and the limits.
 
-    python -m benchmarks.sweep [--states 10000] [--seed 0] [FLUID ...]
+    python -m tests.judges.sweep [--states 10000] [--seed 0] [FLUID ...]
 
 A state is made from T and rho (or T and q), which needs no search. Each pair of its properties must lead back to it,
 within 1e-8 plus what a change of 1e-12 in the inputs explains. Exits 1 on any failure or wrong answer.

@@ -1,6 +1,6 @@
 """Round-trip every input pair of blends, and have teqp judge their answers and their refusals.
 
-    python -m benchmarks.blends [--states 2000] [--closest 1e-3] [--binaries N] [--jobs N] [BLEND ...]
+    python -m tests.judges.blends [--states 2000] [--closest 1e-3] [--binaries N] [--jobs N] [BLEND ...]
 
 States are made from T and p or rho, crowded toward the envelope, and no nearer to the critical temperature than
 --closest (relative). Each pair of a state's properties must lead back to it. Exits 1 on any wrong answer, or if more
@@ -17,11 +17,12 @@ from types import SimpleNamespace
 import numpy as np
 
 import eosctl
-from benchmarks.sweep import allowed_error, ill_conditioned
-from benchmarks.teqp_judge import FURTHER_PHASE, Judge
 from eosctl.engine.request import PAIRS
 from eosctl.substances.catalog import find
 from eosctl.substances.shipped import BLENDS, rows_of
+
+from .sweep import allowed_error, ill_conditioned
+from .teqp_judge import FURTHER_PHASE, Judge
 
 OUTCOMES = ("right", "several solutions", "no glide", "ill-conditioned", "second phase", "refused", "wrong")
 RIGHT, SEVERAL, NO_GLIDE, ILL_CONDITIONED, SECOND_PHASE, REFUSED, WRONG = range(len(OUTCOMES))

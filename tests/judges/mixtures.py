@@ -1,6 +1,6 @@
 """Flash random mixtures of 2 to 10 components, and have teqp judge the answers and the refusals.
 
-    python -m benchmarks.mixtures [--mixtures 200] [--states 10] [--seed 0] [--jobs N] [MIXTURE ...]
+    python -m tests.judges.mixtures [--mixtures 200] [--states 10] [--seed 0] [--jobs N] [MIXTURE ...]
 
 States are made from T and p, most of them close to where the number of phases changes. Each that is accepted must come
 back from T,rho, p,h and p,s, and the last that has two phases also from T,q and p,q. Exits 1 on any wrong answer, or
@@ -16,9 +16,10 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.blends import OUTCOMES, REFUSED, RIGHT, SEVERAL, WRONG, faults, passes, refusal, report
-from benchmarks.teqp_judge import Judge
 from eosctl.substances.catalog import find
+
+from .blends import OUTCOMES, REFUSED, RIGHT, SEVERAL, WRONG, faults, passes, refusal, report
+from .teqp_judge import Judge
 
 # Components of GERG-2008, of which every pair is known.
 LIGHT = ["Methane", "Nitrogen", "CO2", "Ethane", "Propane", "Argon", "Oxygen", "CarbonMonoxide", "HydrogenSulfide"]

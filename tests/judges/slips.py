@@ -1,6 +1,6 @@
 """How often `verify --diagnose` ranks the true slip first.
 
-    python -m benchmarks.slips [--slips 200] [--seed 0]
+    python -m tests.judges.slips [--slips 200] [--seed 0]
 
 A slip is of a random kind, in a random number of the ideal or residual part. One that `verify` does not notice is
 drawn again.

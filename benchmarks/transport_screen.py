@@ -54,9 +54,9 @@ def own_values(model, name, phase):
 def compare(model, name, phase):
     """Temperatures, and for each source 100 (eosctl / source - 1) at those: NaN outside the source's range."""
     T, values = own_values(model, name, phase)
-    if not model.substance.cas[-1].isdigit():  # a spin isomer, of which thermo has no data
+    if not model.identity.cas[-1].isdigit():  # a spin isomer, of which thermo has no data
         return T, {}
-    other, misses = SERIES[name, phase](CASRN=model.substance.cas, MW=1e3 * model.equation.M), {}
+    other, misses = SERIES[name, phase](CASRN=model.identity.cas, MW=1e3 * model.equation.M), {}
     for source in filter(other.all_methods.__contains__, SOURCES):
         low, high = other.T_limits[source]
         theirs = np.array([other.calculate(float(t), source) if low <= t <= high else np.nan for t in T])
@@ -89,9 +89,9 @@ def print_table():
     for model in map(find, fluids()):
         T = round(0.75 * model.equation.T_r)
         for name in (name for name, about in model.transport_sources.items() if about.reference):
-            other = SERIES[name, "liquid"](CASRN=model.substance.cas, MW=1e3 * model.equation.M)
+            other = SERIES[name, "liquid"](CASRN=model.identity.cas, MW=1e3 * model.equation.M)
             if FIT in other.all_methods:
-                print(f"{model.substance.name},{name},{T},{other.calculate(T, FIT):.5g}")
+                print(f"{model.identity.name},{name},{T},{other.calculate(T, FIT):.5g}")
 
 
 def main():
@@ -121,7 +121,7 @@ def main():
                 worst = {source: np.nanargmax(np.abs(percents)) for source, percents in misses.items()}
                 found = ", ".join(f"{source} {misses[source][k]:+.1f} % at {T[k]:.0f} K" for source, k in worst.items())
                 verdict = "FAULT" if fault else "noted" if max(size, books) > LIMIT else ""
-                print(f"{verdict:5} {model.substance.name} {name}, {phase}{' (estimate)' * about.estimate}: {found}")
+                print(f"{verdict:5} {model.identity.name} {name}, {phase}{' (estimate)' * about.estimate}: {found}")
     within = [sum(size <= bound for size in sizes) for bound in (1, 3, LIMIT)]
     print(f"{len(sizes)} series: {within[0]} within 1 %, {within[1]} within 3 %, {within[2]} within {LIMIT} %")
     print(f"{disputed} are more than {LIMIT} % from two handbooks somewhere; {alone} more have no source")

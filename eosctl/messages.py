@@ -2,10 +2,14 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from functools import cache
 
 from eosctl.errors import EstimateWarning
 from eosctl.files import discard
+
+Note = Callable[[str], None]  # takes what is to be said
+Advance = Callable[[float, str], None]  # takes how much is done, and a few words on it
 
 
 def say(message: str) -> None:

@@ -23,7 +23,7 @@ def left_out(blend: OpenBlend, given: Collection[str], example: Callable[[str], 
     missing = [name for name in blend.part_names if name not in given]
     if len(missing) > 1:
         raise InputError(
-            f"{blend.substance.name} needs its fractions, and has none for {', '.join(missing)}; give all but one,"
+            f"{blend.identity.name} needs its fractions, and has none for {', '.join(missing)}; give all but one,"
             f" {example(missing[0])}"
         )
     return missing[0] if missing else ""

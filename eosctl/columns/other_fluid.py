@@ -25,7 +25,7 @@ def _other_composition(table: Table, rows: Rows, model: Model) -> str:
         of_blend = model.is_blend and (own.fluid in shares or own.number or basis)
         if not of_blend and not (own.fluid and (own.symbol or basis)):
             continue
-        if own.fluid not in shares and own.fluid in parts_of(model.substance.name):  # a blend, as in Air/Water
+        if own.fluid not in shares and own.fluid in parts_of(model.identity.name):  # a blend, as in Air/Water
             continue
         values = parse_column(rows.columns[k], table.mark(rows, k)[0], False)[0]
         values = values[~np.isnan(values)]
@@ -36,18 +36,18 @@ def _other_composition(table: Table, rows: Rows, model: Model) -> str:
         if not any(np.allclose(values, reading, _SAME_SHARE, 0) for reading in readings):
             return (
                 f"{table.name} has a composition of its own in the column {table.headers[k].text.strip()!r}, which is"
-                f" not used: every row is taken as {model.substance.name}"
+                f" not used: every row is taken as {model.identity.name}"
             )
     return ""
 
 
 def _other_fluids(table: Table, rows: Rows, model: Model) -> str:
-    own = {normalise(name) for name in (*model.substance.names, model.label)}
+    own = {normalise(name) for name in (*model.identity.names, model.label)}
     for k, header in enumerate(table.headers):
         if re.fullmatch(_FLUID_HEADER, header.text):
             cells = {cell.strip() for cell in set(rows.columns[k])}
             if others := sorted(cell for cell in cells if cell.lower() not in MISSING and normalise(cell) not in own):
-                column, fluid = header.text.strip(), model.substance.name
+                column, fluid = header.text.strip(), model.identity.name
                 return (
                     f"{table.name}: the column {column!r} names {others[0][:40]!r}, but every row is taken as {fluid}"
                 )

@@ -146,7 +146,7 @@ def _parts(table: Table, found: dict[int, Fraction], blend: OpenBlend | None) ->
         name = own.fluid
         if own.number and blend and own.number <= len(blend.parts):
             name = blend.part_names[own.number - 1]
-            note(f"{table.name}: {table.listed([k])} is read as {name}, by its place in {blend.substance.name}")
+            note(f"{table.name}: {table.listed([k])} is read as {name}, by its place in {blend.identity.name}")
         if not name and own.number:
             _refuse(table, k, f"it needs a FLUID that has a component number {own.number}, such as R32/R125")
         if not name:
@@ -154,7 +154,7 @@ def _parts(table: Table, found: dict[int, Fraction], blend: OpenBlend | None) ->
             _refuse(table, k, f"{own.name!r} is no known fluid; {remedy}")
         if blend and name not in blend.part_names:
             _refuse(
-                table, k, f"{name} is not in {blend.substance.name}; add it, give auto as FLUID, or rename the column"
+                table, k, f"{name} is not in {blend.identity.name}; add it, give auto as FLUID, or rename the column"
             )
         if columns.setdefault(name, k) != k:
             _refuse(

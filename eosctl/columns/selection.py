@@ -9,11 +9,12 @@ from typing import NamedTuple, NoReturn
 
 from eosctl.engine.request import ALL_INPUTS, BOUNDARY_INPUTS, INPUTS
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.tables.arguments import split_list
 from eosctl.tables.headers import Header, header_as, parse_header, spellings, split_brackets, tidied
 from eosctl.tables.quantities import ON_CURVE, QUANTITIES
 from eosctl.tables.read.context import read_loosely
-from eosctl.tables.read.reader import Note, Table
+from eosctl.tables.read.reader import Table
 
 Group = dict[str, list[int]]  # the columns of each quantity
 

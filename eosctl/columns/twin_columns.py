@@ -8,9 +8,10 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.tables.headers import Header
 from eosctl.tables.numbers import half_last_digit
-from eosctl.tables.read.reader import Note, Rows, Table
+from eosctl.tables.read.reader import Rows, Table
 from eosctl.tables.units import Basis
 
 _CONVERSION = 2e-4  # relative: the error of a conversion factor or a molar mass that was rounded to four digits

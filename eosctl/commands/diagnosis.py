@@ -63,7 +63,7 @@ def show_diagnosis(model: Model, diagnosis: Diagnosis, measured: bool, out: Outp
         misfit,
         columns.text("slip"),
     ]
-    report = columns.Report(model.substance.name, model.name, f"Possible misprints in {model.label}", footnotes, 2)
+    report = columns.Report(model.identity.name, model.name, f"Possible misprints in {model.label}", footnotes, 2)
     write_with_footnotes(out, columns.from_rows(headers, rows), report)
 
 

@@ -2,11 +2,12 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-Advance = Callable[[float, str], None]  # how much is done, and a few words on it
+from eosctl.messages import Advance
+
 _QUIET_SECONDS = 0.5
 
 

@@ -16,8 +16,8 @@ BOUNDARY_INPUTS = {
 DISTANCES = {"superheat": ("vapor", 1.0, 1), "subcooling": ("liquid", 0.0, -1)}
 ALL_INPUTS = (*INPUTS, "q_molar", *BOUNDARY_INPUTS, *DISTANCES)
 
-Pair = tuple[str, str]
-PAIRS: tuple[Pair, ...] = (
+InputPair = tuple[str, str]
+PAIRS: tuple[InputPair, ...] = (
     *(("T", second) for second in ("p", "rho", "q", "h", "s", "u")),
     *(("p", second) for second in ("rho", "q", "h", "s", "u")),
     *(("rho", second) for second in ("h", "s", "u")),
@@ -33,7 +33,7 @@ class FlashOptions(NamedTuple):
     molar: bool = False  # q is by amount, not by mass
 
 
-def as_pair(inputs: dict[str, Array]) -> tuple[Pair, Array, Array]:
+def as_pair(inputs: dict[str, Array]) -> tuple[InputPair, Array, Array]:
     """The inputs in the solvers' order, with rho for v."""
     names = ", ".join(inputs) or "none"
     if len(inputs) != 2:

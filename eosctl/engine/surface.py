@@ -17,12 +17,12 @@ from eosctl.engine import status
 from eosctl.engine.boundary import MARGIN, Boundary, CriticalPoint, Ends, NoBoundary
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.melting import MeltingLine
-from eosctl.engine.request import FlashOptions, Pair
+from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.transport_values import Transport
 from eosctl.engine.variables import FLAT, Show, Variables, homogeneous, stiffness
 from eosctl.errors import InputError, StateError
 
-Solver = Callable[["Surface", Pair, Array, Array, FlashOptions], tuple[Variables, Codes]]
+Solver = Callable[["Surface", InputPair, Array, Array, FlashOptions], tuple[Variables, Codes]]
 TransportBuilder = Callable[["Surface"], Transport]
 SATURATION_BAND = 1e-7  # T and p this close (relative) to saturation do not tell the phase
 NO_GLIDE = 1e-8  # relative; less than shows in seven digits
@@ -110,7 +110,7 @@ class Surface(ABC):
 
     @abstractmethod
     def flash(
-        self, pair: Pair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
+        self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
     ) -> tuple[Variables, Codes]:
         """`by_boundary` is the flashes' own way, for which a mixture has another."""
 

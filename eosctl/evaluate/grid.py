@@ -70,7 +70,7 @@ class Grid:
         blend, shares = self.model, {}
         if not isinstance(blend, OpenBlend):
             raise InputError(
-                f"{self.fractions[0]}: {blend.substance.name} has its composition already; to vary one, give the fluids"
+                f"{self.fractions[0]}: {blend.identity.name} has its composition already; to vary one, give the fluids"
                 " without fractions, as in R32/R1234yf"
             )
         for key in self.fractions:
@@ -84,7 +84,7 @@ class Grid:
             raise InputError("give all the fractions by mole, or all by mass")
         found = Compositions.of(blend, shares, by_mass.pop())
         if found.good.size == 1 and not found.good[0]:
-            raise InputError(f"{blend.substance.name}: {found.why_bad(0)}")
+            raise InputError(f"{blend.identity.name}: {found.why_bad(0)}")
         if found.scaled.any():
             note(scaled_note(found.scaled.sum(), found.scaled.size, "states"))
         return found

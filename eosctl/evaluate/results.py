@@ -111,7 +111,7 @@ def _coexisting_column(model: Model, phases: Saturation, quantity: Quantity, uni
 
 def _blend_remark(model: Model, result: State | Saturation, quantity: Quantity) -> str:
     """Why a column that a pure fluid has is empty for a blend."""
-    blend, name, is_state = model.substance.name, quantity.name, isinstance(result, State)
+    blend, name, is_state = model.identity.name, quantity.name, isinstance(result, State)
     if name in ("T_sat", "p_sat") or (name in ("T", "p") and not is_state):
         empty = np.isnan(getattr(result, name)) & (interface.codes(result) <= status.EXTRAPOLATED)
         return (
@@ -133,7 +133,7 @@ def _fractions(model: Model, result: State | Saturation, quantity: Quantity, uni
     else:
         assert isinstance(result, State)
         with suppress(FluidError):  # any name of the component will do
-            name = name[:2] + find(name[2:]).substance.name if not is_path(name[2:]) else name
+            name = name[:2] + find(name[2:]).identity.name if not is_path(name[2:]) else name
         values = interface.fractions(result, name, by_mass)
     return Column(quantity.name, values / unit.size, unit.label, quantity.description)
 
@@ -201,7 +201,7 @@ def source_report(model: Model, columns: Sequence[Column], **settings: Any) -> R
     footnotes = [model.source.citation]
     if any(_depends_on_zero(column.name) for column in columns):
         footnotes.insert(0, f"Zero of h and s: {model.fluid.reference}")
-    return Report(model.substance.name, model.name, model.label, footnotes, **settings)
+    return Report(model.identity.name, model.name, model.label, footnotes, **settings)
 
 
 def write_with_footnotes(out: Output, columns: Sequence[Column], report: Report) -> None:

@@ -17,7 +17,7 @@ def lacking(model: Model, names: Iterable[str]) -> str:
     """Why some of these properties cannot be had; empty if all can."""
     for name in models_for(names):
         if name not in model.transport_sources:
-            return f"{model.substance.name} has no model of {name.replace('_', ' ')}{model.why_no_transport(name)}"
+            return f"{model.identity.name} has no model of {name.replace('_', ' ')}{model.why_no_transport(name)}"
     return ""
 
 
@@ -27,7 +27,7 @@ def require(model: Model, names: Iterable[str]) -> None:
         raise FluidError(problem)
     for name in models_for(names):
         if model.transport_sources[name].estimate:
-            note(f"the {name.replace('_', ' ')} of {model.substance.name} is an estimate; see `eosctl info`")
+            note(f"the {name.replace('_', ' ')} of {model.identity.name} is an estimate; see `eosctl info`")
 
 
 def with_statuses(model: Model, result: Result, names: Iterable[str]) -> Result:

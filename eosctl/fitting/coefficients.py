@@ -17,9 +17,9 @@ from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.screening import Discounts, Screen
 from eosctl.fitting.unknowns import Unknowns
 from eosctl.fitting.weights import Weighted
+from eosctl.messages import Advance
 from eosctl.substances.pure.model import Model
 
-Advance = Callable[[float, str], None]
 Penalty = Callable[[Equation], Array]
 _LOST = 1e6  # the residual of a point whose state is lost, which sends the solver back
 _STRETCH = 15  # steps between looks at the progress and at the outliers
@@ -43,14 +43,14 @@ class Fit(NamedTuple):
     slopes: Array  # of those, against the free parameters in units of their scales
 
 
-class _Trial(NamedTuple):
+class _Attempt(NamedTuple):
     """Of each point, then of each penalty; and all the unknowns."""
 
     residuals: Array
     whole: Array
 
 
-class _Problem:
+class _LeastSquares:
     """Its residuals are the points', the penalties and the ties."""
 
     def __init__(self, unknowns: Unknowns, objective: Objective, penalties: Sequence[Penalty], start: Model) -> None:
@@ -62,16 +62,16 @@ class _Problem:
         residuals = np.concatenate([self._objective(model, move), *(each(model.equation) for each in self._penalties)])
         return np.nan_to_num(residuals, nan=_LOST, posinf=_LOST, neginf=-_LOST)
 
-    def at(self, x: Array, move: bool = False) -> _Trial:
+    def at(self, x: Array, move: bool = False) -> _Attempt:
         """With `move`, later trials start from this one."""
         whole, model = self.unknowns.complete(x)
         if not model:
-            return _Trial(np.full(self._size, _LOST), self.unknowns.whole)
+            return _Attempt(np.full(self._size, _LOST), self.unknowns.whole)
         if move:
             self.unknowns.move_to(whole)
-        return _Trial(self._residuals(model, move), whole)
+        return _Attempt(self._residuals(model, move), whole)
 
-    def slopes(self, x: Array) -> _Trial:
+    def slopes(self, x: Array) -> _Attempt:
         """Against the free unknowns. The pivots follow them so as to keep the critical conditions."""
         unknowns, here = self.unknowns, self.at(x, move=True)
         steps, chain = np.full(here.whole.size, _STEP), np.eye(here.whole.size)[:, unknowns.free]
@@ -82,9 +82,9 @@ class _Problem:
             chain[unknowns.pivots] = -np.linalg.pinv(by_unknown[:, unknowns.pivots]) @ by_unknown[:, unknowns.free]
         changes = np.array([self._residuals(model) for model in models]) - here.residuals
         changes[np.abs(changes) > _LOST / 2] = 0.0
-        return _Trial((changes.T / steps) @ chain, chain)
+        return _Attempt((changes.T / steps) @ chain, chain)
 
-    def rows(self, trial: _Trial, tie: float, screening: Discounts | None = None) -> Array:
+    def rows(self, trial: _Attempt, tie: float, screening: Discounts | None = None) -> Array:
         """Of a trial, or of its slopes. The penalties and the ties are in units of the data's scatter."""
         points = trial.residuals[: self.count]
         if screening:
@@ -134,7 +134,7 @@ def fit_coefficients(
             raise StateError(
                 f"{lost[0]}: the starting model has no such state ({len(lost)} points in all); mend or remove them"
             )
-        problem = _Problem(unknowns, objective, penalties, model)
+        problem = _LeastSquares(unknowns, objective, penalties, model)
         screen, count = Screen(sets, offset_slopes(model, sets), robust), first.size
 
         def screened(x: Array, tie: float) -> Discounts:

@@ -9,11 +9,12 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.errors import StateError
-from eosctl.fitting.coefficients import Advance, Fit, fit_coefficients
+from eosctl.fitting.coefficients import Fit, fit_coefficients
 from eosctl.fitting.objective import Objective, with_input_uncertainties
 from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.weights import Weighted
 from eosctl.measurements.points import EDGES
+from eosctl.messages import Advance
 from eosctl.substances.blend.fitted_pair import PREFIX, FittedPair
 from eosctl.substances.pure.model import Model
 from eosctl.substances.pure.paths import numbers

@@ -23,7 +23,7 @@ from eosctl.fitting.weights import Weighted
 from eosctl.measurements.points import Points, compute
 from eosctl.substances.pure.model import Model
 
-Rows = tuple[Array, Array]  # one row for each datum and one column for each term; and what each row should give
+LinearRows = tuple[Array, Array]  # one row for each datum and one column for each term; and what each row should give
 _CALORIC = ("w", "cv", "cp", "c_sat")
 _VIRIAL = ("B", "C", "dBdT", "beta_a")
 _THIN = 1e-6  # of the reducing density: the virial series has no more than B and C
@@ -104,14 +104,14 @@ class Regression:
             found = np.array([self._on_branch(current, T, p, np.full(T.size, side)) for side in (True, False)])
         return np.where(np.isnan(found), self._guess(T), found)
 
-    def _pressures(self, current: Model | None, T: Array, rho: Array, p: Array, sigma: Array) -> Rows:
+    def _pressures(self, current: Model | None, T: Array, rho: Array, p: Array, sigma: Array) -> LinearRows:
         Z, liquid = p / (rho * self._constants.R * T), is_liquid(self._constants, rho)
         rough = 0.7 * np.abs(rho / self._rho_c - 1) ** 4.5
         own = homogeneous(current.equation, T, rho).stiffness if current else np.where(liquid, rough, Z)
         scale = sigma * np.where(liquid, np.clip(own, 0.2 * rough, 5 * rough), np.clip(own, Z, 5 * Z))
         return self._at(T, rho)[1] / scale[:, None], (Z - 1) / scale
 
-    def _equal_areas(self, current: Model | None, T: Array, p: Array, sigma: Array) -> Rows:
+    def _equal_areas(self, current: Model | None, T: Array, p: Array, sigma: Array) -> LinearRows:
         """The error of the two densities enters only to second order."""
         liquid, vapor = self._dome(current, T)
         work = p / (self._constants.R * T) * (1 / vapor - 1 / liquid)
@@ -119,7 +119,7 @@ class Regression:
         gap = self._at(T, liquid)[0] - self._at(T, vapor)[0]
         return gap / scale[:, None], (work - np.log(liquid / vapor)) / scale
 
-    def _virial(self, points: Points, sigma: Array) -> Rows:
+    def _virial(self, points: Points, sigma: Array) -> LinearRows:
         T, equation = points.given["T"], self._constants
         thin, cv0 = _THIN * equation.rho_r, -equation.ideal.derivatives(equation.T_r / T)[2][:, None]
         _, A01, A02, _, A20, A11, _ = self._at(T, 0 * T + thin) / thin
@@ -139,7 +139,7 @@ class Regression:
             rho = np.asarray(state.rho)
         return np.where(np.isnan(rho), self._on_branch(current, T, p, p > np.exp(self._vapor_pressure(1 / T))), rho)
 
-    def _linearised(self, current: Model, points: Points, sigma: Array) -> Rows:
+    def _linearised(self, current: Model, points: Points, sigma: Array) -> LinearRows:
         equation, T, name = current.equation, points.given["T"], points.name.removesuffix("_liq").removesuffix("_vap")
         rise = 0 * T
         if points.kind == "saturation":
@@ -162,7 +162,7 @@ class Regression:
         wanted = (measured - value + (slopes * A).sum(axis=0)) / scale
         return np.einsum("kp,kpt->pt", slopes / scale, self._at(T, rho)[:6]), wanted
 
-    def _of_set(self, current: Model | None, item: Weighted) -> Rows:
+    def _of_set(self, current: Model | None, item: Weighted) -> LinearRows:
         points, sigma, name = item.data.points, item.sigma, item.data.property
         T = points.given["T"]
         if name == "rho":
@@ -182,7 +182,7 @@ class Regression:
             return self._linearised(current, points, sigma)
         return np.zeros((T.size, len(BANK))), np.zeros(T.size)
 
-    def _fixed(self, current: Model | None, sets: Sequence[Weighted]) -> Iterator[Rows]:
+    def _fixed(self, current: Model | None, sets: Sequence[Weighted]) -> Iterator[LinearRows]:
         """The critical conditions; and until there is an equation, a rough dome."""
         critical = self._critical
         _, A01, A02, *_, A03 = self._at(np.array([self._T_c]), np.array([self._rho_c]))
@@ -195,7 +195,7 @@ class Regression:
             for rho in self._dome(None, T):
                 yield self._pressures(None, T, rho, np.exp(self._vapor_pressure(1 / T)), 0.05 + 0 * T)
 
-    def rows(self, current: Model | None, sets: Sequence[Weighted]) -> Rows:
+    def rows(self, current: Model | None, sets: Sequence[Weighted]) -> LinearRows:
         """One for each point, which is empty if the point cannot be used yet; then the others."""
         parts = [*(self._of_set(current, item) for item in sets), *self._fixed(current, sets)]
         design, wanted = np.vstack([rows for rows, _ in parts]), np.concatenate([values for _, values in parts])
@@ -203,7 +203,7 @@ class Regression:
         design[unknown], wanted[unknown] = 0.0, 0.0
         return design, wanted
 
-    def inequalities(self, current: Model | None) -> Rows:
+    def inequalities(self, current: Model | None) -> LinearRows:
         """Rows that a physical equation keeps above their values: stiffness, thermal pressure, residual cv, shape."""
         cold, hot = (
             np.linspace(self.limits.T_min, 0.98 * self._T_c, 12),

@@ -11,7 +11,7 @@ from eosctl.arrays import Array, Index
 from eosctl.engine.variables import show_si
 from eosctl.errors import EosctlError, InputError, StateError
 from eosctl.fitting.bank import BANK, residual_table
-from eosctl.fitting.coefficients import Advance, Fit, Penalty, fit_coefficients
+from eosctl.fitting.coefficients import Fit, Penalty, fit_coefficients
 from eosctl.fitting.constraints import Behaviour, Critical
 from eosctl.fitting.genetic import RIDGE, Fitness, evolve, random_population
 from eosctl.fitting.ideal_gas import planck_einstein
@@ -23,6 +23,7 @@ from eosctl.fitting.shape import Shape
 from eosctl.fitting.weights import Weighted
 from eosctl.judging.audit import Audit
 from eosctl.judging.finding import FAIL
+from eosctl.messages import Advance
 from eosctl.substances.formats.outline import has_cp0
 from eosctl.substances.pure.derived import with_planck_einstein, with_terms
 from eosctl.substances.pure.model import Model

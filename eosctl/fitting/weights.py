@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
 from eosctl.files import base_name
 from eosctl.measurements.data_sets import DataSet
+from eosctl.messages import Note
 
 UNIT = 1e-3  # the relative uncertainty that a weight of 1 stands for
 # The typical weights of Akasaka, Zhou and Lemmon (2015). Virial coefficients, which they do not use, are as uncertain
@@ -65,7 +66,7 @@ def _typical_weight(data: DataSet) -> float:
     return (WEIGHTS if data.points.z is None else WEIGHTS | _OF_MIXTURES).get(name, 1.0)
 
 
-def weighted(sets: Sequence[DataSet], weights: dict[str, float], note: Callable[[str], None]) -> list[Weighted]:
+def weighted(sets: Sequence[DataSet], weights: dict[str, float], note: Note) -> list[Weighted]:
     """A point's own uncertainty replaces its property's weight; a file's weight multiplies either."""
     for name, weight in weights.items():
         if not (own := [data for data in sets if name == data.property or names_file(name, data)]):

@@ -17,6 +17,7 @@ from eosctl.judging.slips import Repair, rearrangements, repairs_of
 from eosctl.measurements.checks import Check, verify
 from eosctl.measurements.points import Points, compute
 from eosctl.measurements.tracker import StateTracker, can_follow, is_saturated
+from eosctl.messages import Advance
 from eosctl.substances.pure import paths
 from eosctl.substances.pure.model import Model
 
@@ -82,7 +83,7 @@ def distinct(candidates: Sequence[Candidate], sampled: Callable[[Candidate], Arr
     return [min(group, key=lambda one: (one.repair.rarity, len(one.repair.values))) for _, group in groups]
 
 
-class _Screen:
+class _QuickMisfits:
     """Misfits in units of `scales`, for any repair."""
 
     def __init__(self, model: Model, sets: Sequence[Points], scales: Sequence[Array]) -> None:
@@ -166,10 +167,10 @@ class _Screen:
 
 def _search(
     model: Model,
-    screen: _Screen,
+    screen: _QuickMisfits,
     judge: Callable[[Model, Repair], Candidate],
     suffices: Callable[[Candidate], bool],
-    advance: Callable[[float, str], None],
+    advance: Advance,
 ) -> list[Candidate]:
     def judged(repairs: Sequence[Repair]) -> list[Candidate]:
         candidates = []
@@ -189,9 +190,7 @@ def _search(
     return distinct(sorted(candidates, key=lambda candidate: candidate.score), lambda one: _sampled(model, one.repair))
 
 
-def diagnose_checks(
-    model: Model, checks: Sequence[Check], advance: Callable[[float, str], None] = lambda *_: None
-) -> Diagnosis:
+def diagnose_checks(model: Model, checks: Sequence[Check], advance: Advance = lambda *_: None) -> Diagnosis:
     checks = [check for check in checks if not check.about.not_met]
     screened = [check for check in checks if not check.reference]  # a table's own zero moves with each repair
 
@@ -213,14 +212,12 @@ def diagnose_checks(
         )
 
     with np.errstate(all="ignore"):
-        screen = _Screen(model, [check.points for check in screened], [check.half_digit for check in screened])
+        screen = _QuickMisfits(model, [check.points for check in screened], [check.half_digit for check in screened])
         candidates = _search(model, screen, judge, lambda best: not best.missed, advance)
         return Diagnosis(judge(model, _AS_GIVEN), candidates, sum(not candidate.missed for candidate in candidates))
 
 
-def diagnose_measurements(
-    model: Model, sets: Sequence[Points], advance: Callable[[float, str], None] = lambda *_: None
-) -> Diagnosis:
+def diagnose_measurements(model: Model, sets: Sequence[Points], advance: Advance = lambda *_: None) -> Diagnosis:
     """A repair fits if it cuts the AAD to a third or less. A second slip must earn the same factor again."""
 
     def judge(trial: Model, repair: Repair) -> Candidate:
@@ -248,7 +245,7 @@ def diagnose_measurements(
             sample.append(points)
             scales.append(1e-4 * scale)
         before = judge(model, _AS_GIVEN)
-        candidates = _search(model, _Screen(model, sample, scales), judge, lambda best: False, advance)
+        candidates = _search(model, _QuickMisfits(model, sample, scales), judge, lambda best: False, advance)
     if not candidates or candidates[0].score >= before.score - np.log(3):
         return Diagnosis(before, candidates, 0)
     return Diagnosis(before, candidates, sum(one.score < candidates[0].score + np.log(1.3) for one in candidates))

@@ -13,13 +13,14 @@ from eosctl.engine.request import INPUTS, as_pair
 from eosctl.engine.transport_values import models_for
 from eosctl.errors import FluidError, InputError
 from eosctl.measurements.points import DILUTE, EDGES, Points, compute
+from eosctl.messages import Note
 from eosctl.substances.fluid_file.records import CheckTable
 from eosctl.substances.pure.model import Model
 from eosctl.tables.headers import parse_header
 from eosctl.tables.numbers import half_last_digit, is_number
 from eosctl.tables.quantities import FIXED, ON_CURVE, READINGS, SATURATION, STATE
 from eosctl.tables.read.context import read_as_properties
-from eosctl.tables.read.reader import Note, ReadOptions, Rows, Table, read_whole
+from eosctl.tables.read.reader import ReadOptions, Rows, Table, read_whole
 from eosctl.tables.read.records import records
 from eosctl.tables.units import Unit
 
@@ -46,7 +47,7 @@ class Check(NamedTuple):
         return self.about.reference if re.fullmatch("[hsuga](0|_liq|_vap)?", self.points.name) else ""
 
 
-class Outcome(NamedTuple):
+class Verdicts(NamedTuple):
     check: Check
     computed: Array  # in SI
 
@@ -99,7 +100,7 @@ class Counts(NamedTuple):
     not_met: int
 
     @staticmethod
-    def of(outcomes: Sequence[Outcome]) -> Counts:
+    def of(outcomes: Sequence[Verdicts]) -> Counts:
         verdicts = [verdict for outcome in outcomes for verdict in outcome.verdicts]
         approximate = sum(int(outcome.approximate.sum()) for outcome in outcomes)
         return Counts(verdicts.count(PASS), approximate, verdicts.count(FAIL), verdicts.count(NOT_MET))
@@ -209,22 +210,22 @@ def stated_critical_point(model: Model) -> list[Check]:
     return _parsed(model, table) if table else []
 
 
-def verify(model: Model, checks: Sequence[Check]) -> list[Outcome]:
+def verify(model: Model, checks: Sequence[Check]) -> list[Verdicts]:
     """Columns of one table share their states, unless the branch at T and p depends on the value."""
     outcomes, states, models = [], dict[tuple[int, str, str], object](), {"": model}
     for check in checks:
         points, key = check.points, (id(check.points.given), check.points.kind, check.reference)
         if key in states and not models_for([points.name]):
-            outcomes.append(Outcome(check, getattr(states[key], points.name)))
+            outcomes.append(Verdicts(check, getattr(states[key], points.name)))
             continue
         try:
             if check.reference not in models:
                 models[check.reference] = model.with_reference(check.reference)
         except InputError:  # a broken equation has no liquid to put the zero at
-            outcomes.append(Outcome(check, points.values * np.nan))
+            outcomes.append(Verdicts(check, points.values * np.nan))
             continue
         computed = compute(models[check.reference], points)
         if computed.state is not None and set(points.given) != {"T", "p"} and not models_for([points.name]):
             states[key] = computed.state
-        outcomes.append(Outcome(check, computed.values))
+        outcomes.append(Verdicts(check, computed.values))
     return outcomes

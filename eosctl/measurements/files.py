@@ -108,7 +108,7 @@ def data_sets(
             sets += [data for _, data in file.data_sets(wanted, model_for, properties, labels)]
         else:
             sets += _of_table(model, file, properties, labels)
-    return _checked(sets, files, labels, f"{' or '.join(properties) or 'data'} of {model.substance.name}")
+    return _checked(sets, files, labels, f"{' or '.join(properties) or 'data'} of {model.identity.name}")
 
 
 def sets_by_fluid(files: Sequence[DataFile], choice: DataOptions, loading: LoadOptions) -> dict[Model, list[DataSet]]:

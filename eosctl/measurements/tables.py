@@ -16,12 +16,13 @@ from eosctl.engine.transport_values import MODELS, models_for
 from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet, Problem
 from eosctl.measurements.points import BESIDE, DILUTE, EDGES, Points, compute
+from eosctl.messages import Note
 from eosctl.substances.pure.model import Model
 from eosctl.tables.headers import Header, parse_header
 from eosctl.tables.numbers import is_number
 from eosctl.tables.quantities import PHASE_WORDS, QUANTITIES, SATURATION
 from eosctl.tables.read.context import EDGE_OF_SIDE, read_as_properties
-from eosctl.tables.read.reader import Note, ReadOptions, read_whole
+from eosctl.tables.read.reader import ReadOptions, read_whole
 from eosctl.tables.read.source import InputFile
 from eosctl.tables.units import Basis
 

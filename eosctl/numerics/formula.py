@@ -52,7 +52,7 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
 _CALLS = "exp, log, sqrt, abs, sin, cosh, positive or sum of x, min(x, y), max(x, y), poly(x, list), where(a < b, x, y)"
 
 
-class _Step(NamedTuple):
+class _Instruction(NamedTuple):
     function: Callable[..., Any]
     arguments: tuple[int, ...]  # slots
     result: int
@@ -79,7 +79,7 @@ class _Compiler:
         self.definitions, self.variables = definitions, variables
         self.constants: list[Any] = []  # for each slot; None if it varies
         self.inputs: dict[str, int] = {}
-        self.steps: list[_Step] = []
+        self.steps: list[_Instruction] = []
         self.slots: dict[object, int] = {}
         self.open: list[str] = []  # the definitions being expanded
         self.work = 0
@@ -111,7 +111,7 @@ class _Compiler:
             if neutral in values:
                 return arguments[1 - values.index(neutral)]
         if (key := (function, arguments)) not in self.slots:
-            self.steps.append(_Step(function, arguments, self.slot(key)))
+            self.steps.append(_Instruction(function, arguments, self.slot(key)))
         return self.slots[key]
 
     def power(self, base: int, exponent: int) -> int:

@@ -10,7 +10,7 @@ from eosctl.plots import isolines
 from eosctl.plots.canvas import Canvas
 from eosctl.plots.contents import Contents
 from eosctl.plots.measured import padded
-from eosctl.plots.options import Span
+from eosctl.plots.options import AxisRange
 from eosctl.plots.surfaces import (
     broken_at_poles,
     coloured,
@@ -47,7 +47,7 @@ def _abscissa(c: Canvas, contents: Contents, name: str) -> str:
     return "p" if name == "rho" or T.size else "rho"
 
 
-def _vertical_span(c: Canvas, name: str, values: Array) -> Span:
+def _vertical_span(c: Canvas, name: str, values: Array) -> AxisRange:
     if not (values := values[np.isfinite(values)]).size:
         return np.nan, np.nan
     if name in _LOGARITHMIC:
@@ -61,7 +61,7 @@ def _vertical_span(c: Canvas, name: str, values: Array) -> Span:
     return (max(low, 0) if name in ("cp", "cv") else low), high + 0.05 * (high - low)
 
 
-def _parts(model: Model, x: str, level: float, span: Span) -> list[State]:
+def _parts(model: Model, x: str, level: float, span: AxisRange) -> list[State]:
     if x == "T":
         return isolines.isobar(model, level, *span)
     if x == "p":

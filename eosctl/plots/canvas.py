@@ -19,7 +19,7 @@ from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
 from eosctl.files import replacing
 from eosctl.plots.labels import Label, place
-from eosctl.plots.options import FigureOptions, Span
+from eosctl.plots.options import AxisRange, FigureOptions
 from eosctl.plots.style import DASHES, FAINT, STYLE, as_text, plain_log_ticks, symbol, unit_label
 from eosctl.substances.pure.model import Model
 from eosctl.tables.quantities import QUANTITIES
@@ -73,7 +73,7 @@ class Canvas:
             axes.label_outer()
         return stack
 
-    def span(self, name: str, usual: Sequence[float] | Array, vertical: bool = False) -> Span:
+    def span(self, name: str, usual: Sequence[float] | Array, vertical: bool = False) -> AxisRange:
         """In SI, how far lines must reach: to the user's limits where there are any."""
         contents = next(iter(self.options.ylim), None) if vertical else self.options.xlim
         ends = self.in_si(name, contents) if contents else np.full(2, np.nan)
@@ -147,7 +147,7 @@ class Canvas:
 
     def _legend(self, dashes: bool) -> None:
         for k, model in enumerate(self.models if len(self.models) > 1 and dashes else ()):
-            label = model.name if model.substance.name == self.first.substance.name else model.label
+            label = model.name if model.identity.name == self.first.identity.name else model.label
             self.entries[as_text(label)] = Line2D([], [], color="k", linestyle=DASHES[k % len(DASHES)])
         if any(axes.viewLim.count_contains(points) > 1 for axes, points in self._faint):
             self.entries["faint: out of range"] = Line2D([], [], color="k", alpha=FAINT)
@@ -165,7 +165,7 @@ class Canvas:
         self.figure.set_size_inches(width - 1.2 + legend.get_window_extent().width / self.figure.dpi, height)
 
     def finish(self, title: str, dashes: bool = True, subject: str = "") -> None:
-        name = self.first.substance.name
+        name = self.first.identity.name
         subject = subject or (f"{name} ({self.first.name})" if len(self.models) == 1 else name)
         self.figure.suptitle(as_text(f"{subject}: {title}"), x=0.01, ha="left", size=10.5, wrap=True)
         self._apply_frame()

@@ -15,14 +15,14 @@ from eosctl.plots.canvas import Canvas
 from eosctl.plots.contents import Contents
 from eosctl.plots.labels import Label
 from eosctl.plots.measured import padded
-from eosctl.plots.options import Span
+from eosctl.plots.options import AxisRange
 from eosctl.plots.style import COLORS
 from eosctl.plots.surfaces import mark_critical_point
 from eosctl.substances.pure.model import Model
 
 
 class _Chart:
-    def __init__(self, c: Canvas, x: str, y: str, x_span: Span, y_span: Span) -> None:
+    def __init__(self, c: Canvas, x: str, y: str, x_span: AxisRange, y_span: AxisRange) -> None:
         self.c, self.x, self.y = c, x, y
         (self.axes,) = c.panel(x, y)
         c.figure.set_size_inches(8.6, 5.8)
@@ -49,7 +49,7 @@ class _Chart:
             near = c.shown(self.x, getattr(ends, self.x)[0]), c.shown(self.y, getattr(ends, self.y)[0])
         c.labels.append(Label(f"{c.shown(name, value):g}", line, at, near))
 
-    def isochores(self, model: Model, span: Sequence[float], T_span: Span) -> None:
+    def isochores(self, model: Model, span: Sequence[float], T_span: AxisRange) -> None:
         """Outside the dome only, where the lines of quality leave them room."""
         for rho in self.levels("rho", span, 10 if self.y == "p" else 6):
             edge = model.fluid.state(rho=[rho], q=float(rho < _critical(model).rho), extrapolate=True).T[0]
@@ -69,7 +69,7 @@ class _Chart:
         mark_critical_point(self.c, self.axes, model)
 
 
-def _span(c: Canvas, contents: Contents, name: str, low: float, high: float) -> Span:
+def _span(c: Canvas, contents: Contents, name: str, low: float, high: float) -> AxisRange:
     """Widened to show every point, unless the user has set it."""
     values = np.concatenate([np.empty(0), *(getattr(state, name) for _, state in contents.states)])
     return c.span(name, padded(values, name == "p", (low, high)), vertical=name in "pT")

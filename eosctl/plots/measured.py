@@ -16,7 +16,7 @@ from eosctl.engine.virial import virials
 from eosctl.measurements.comparison import Comparison
 from eosctl.measurements.points import EDGES, compute
 from eosctl.plots.canvas import Canvas
-from eosctl.plots.options import Span
+from eosctl.plots.options import AxisRange
 from eosctl.plots.style import as_text, marker
 
 _WILD = 0.3  # a point this far (relative) from the model does not decide the frame
@@ -125,7 +125,7 @@ class DataMarkers:
             c.entries.setdefault(label, Line2D([], [], **style))
 
 
-def padded(values: Array, logarithmic: bool = False, usual: Sequence[float] = ()) -> Span:
+def padded(values: Array, logarithmic: bool = False, usual: Sequence[float] = ()) -> AxisRange:
     """A span that holds some values with a margin, and all of the usual one."""
     scaled = np.log(values) if logarithmic else values
     ends = np.log(usual) if logarithmic else np.asarray(usual, float)

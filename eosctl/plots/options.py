@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-Span = tuple[float, float]
+AxisRange = tuple[float, float]
 
 
 class FigureOptions(NamedTuple):
-    xlim: Span | None = None  # in the figure's units; an end that is left open is NaN
-    ylim: Sequence[Span] = ()  # one for all panels, or one for each vertical quantity
+    xlim: AxisRange | None = None  # in the figure's units; an end that is left open is NaN
+    ylim: Sequence[AxisRange] = ()  # one for all panels, or one for each vertical quantity
     against: str | None = None  # the horizontal axis
     along: str | None = None  # isobars or isotherms
     connect: bool = False  # join the marked states

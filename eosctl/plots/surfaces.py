@@ -19,7 +19,7 @@ from eosctl.plots import isolines
 from eosctl.plots.canvas import Canvas
 from eosctl.plots.contents import Contents
 from eosctl.plots.measured import padded, widen
-from eosctl.plots.options import Span
+from eosctl.plots.options import AxisRange
 from eosctl.plots.style import COLORS, symbol
 from eosctl.substances.pure.model import Model
 
@@ -47,7 +47,7 @@ def usual_pressures(c: Canvas) -> Array:
     return c.in_si("p", isolines.round_numbers(c.shown("p", [0.02 * p_c, min(30 * p_c, top)]), 13))
 
 
-def usual_temperatures(c: Canvas) -> Span:
+def usual_temperatures(c: Canvas) -> AxisRange:
     limits = c.first.surface.limits
     return limits.T_min, limits.T_max if c.first.vapor_of else 1.6 * scales(c)[0]
 

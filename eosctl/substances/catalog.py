@@ -10,11 +10,12 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from eosctl.errors import FluidError
+from eosctl.messages import Note
 from eosctl.substances.blend import names as compositions
 from eosctl.substances.chemical_names import by_chemical_name
 from eosctl.substances.fluid_file.schema import is_blend, validate, validate_model
-from eosctl.substances.fluid_file.shapes import Table
-from eosctl.substances.formats.reading import Warn, read_document, shipped_document
+from eosctl.substances.fluid_file.shapes import Toml
+from eosctl.substances.formats.reading import read_document, shipped_document
 from eosctl.substances.shipped import BLENDS, EXTENSIONS, SHIPPED, is_path, normalise, rows_of
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class LoadOptions(NamedTuple):
 _AS_SHIPPED = LoadOptions()
 
 
-def names_of(document: Table) -> list[str]:
+def names_of(document: Toml) -> list[str]:
     """The fluid's name, and all else that it answers to."""
     return [
         document["name"],
@@ -77,16 +78,16 @@ def user_files() -> list[str]:
     return paths
 
 
-def shipped_documents() -> Iterator[Table]:
+def shipped_documents() -> Iterator[Toml]:
     return (shipped_document(row[0]) for row in shipped_names())
 
 
-def documents(warn: Warn = lambda message: None) -> Iterator[Table]:
+def documents(warn: Note = lambda message: None) -> Iterator[Toml]:
     yield from shipped_documents()
     yield from user_documents(warn)
 
 
-def user_documents(warn: Warn = lambda message: None) -> Iterator[Table]:
+def user_documents(warn: Note = lambda message: None) -> Iterator[Toml]:
     for path in user_files():
         try:
             yield read_document(path)
@@ -94,7 +95,7 @@ def user_documents(warn: Warn = lambda message: None) -> Iterator[Table]:
             warn(str(error))
 
 
-def models(warn: Warn) -> Iterator[Model]:
+def models(warn: Note) -> Iterator[Model]:
     """Every model of every fluid, for a list of them: a vapour-only one comes without the model that bounds it."""
     from eosctl.substances.pure.model import Model
 
@@ -117,7 +118,7 @@ def pair_checks(names: Collection[str] | None = None) -> list[str]:
     return [os.path.join(folder, f) for f in files if names is None or set(f.removesuffix(".toml").split("-")) <= keys]
 
 
-def _named(name: str, model: str | None) -> Table:
+def _named(name: str, model: str | None) -> Toml:
     """The document that a name means. A shipped model always wins, so that no folder can change a pinned result."""
     key, shipped = normalise(name), None
     if re.fullmatch(r"\w+", key) and os.path.isfile(os.path.join(SHIPPED, f"{key}.toml")):
@@ -163,24 +164,24 @@ def _named(name: str, model: str | None) -> Table:
     raise FluidError(f"unknown fluid {name!r}; {advice}{''.join(broken)}")
 
 
-def _model_name(document: Table, model: str) -> str | None:
+def _model_name(document: Toml, model: str) -> str | None:
     return next((name for name in document["models"] if name.lower() == model.lower()), None)
 
 
-def _given_pairs(paths: Sequence[str]) -> dict[str, list[Table]]:
+def _given_pairs(paths: Sequence[str]) -> dict[str, list[Toml]]:
     """Each file's own pairs, with their fluids by their own names."""
     found, seen = {}, dict[frozenset[str], str]()
     for path in dict.fromkeys(paths):
         if not (tables := find(path).spec.get("pairs")):
             raise FluidError(f"--pairs {path}: it has no pair of its own; `eosctl fit pair` writes a file that has")
-        found[path] = [table | {"fluids": [find(name).substance.name for name in table["fluids"]]} for table in tables]
+        found[path] = [table | {"fluids": [find(name).identity.name for name in table["fluids"]]} for table in tables]
         for table in found[path]:
             if seen.setdefault(key := frozenset(table["fluids"]), path) != path:
                 raise FluidError(f"--pairs: both {seen[key]} and {path} have {'/'.join(table['fluids'])}")
     return found
 
 
-def _blend(document: Table, name: str, options: LoadOptions, warn: Warn) -> Model:
+def _blend(document: Toml, name: str, options: LoadOptions, warn: Note) -> Model:
     from eosctl.substances.blend.model import Blend, assembled
 
     component = cache(partial(find, options=options._replace(reference=None, pairs=()), as_part=True))
@@ -193,7 +194,7 @@ def _blend(document: Table, name: str, options: LoadOptions, warn: Warn) -> Mode
     return OpenBlend(blend, [component(row["fluid"]) for row in blend.spec["components"]])
 
 
-def _typed_without_fractions(text: str) -> Table:
+def _typed_without_fractions(text: str) -> Toml:
     validate(document := compositions.without_fractions(names := compositions.parts_of(text)))
     try:
         for name in names:
@@ -206,7 +207,7 @@ def _typed_without_fractions(text: str) -> Table:
 def unused_pairs(model: Model, options: LoadOptions) -> list[str]:
     """A sentence on each file of pairs that has none for this model."""
     return [
-        f"{path} has no pair that is in {model.substance.name}, so it changes nothing"
+        f"{path} has no pair that is in {model.identity.name}, so it changes nothing"
         for path, tables in _given_pairs(options.pairs).items()
         if not any(set(table["fluids"]) <= set(model.shares) for table in tables)
     ]
@@ -218,7 +219,7 @@ def _pure_part(name: str) -> Model:
     return model
 
 
-def _reference_fluid(name: str) -> tuple[Surface, Table]:
+def _reference_fluid(name: str) -> tuple[Surface, Toml]:
     model = _pure_part(name)
     return model.surface, model.transport_table
 
@@ -241,7 +242,7 @@ def unread_file(text: str) -> str:
 def find(
     text: str,
     options: LoadOptions = _AS_SHIPPED,
-    warn: Warn = lambda message: None,
+    warn: Note = lambda message: None,
     as_part: bool = False,
     outline: bool = False,
 ) -> Model:

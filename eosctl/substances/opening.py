@@ -27,7 +27,7 @@ def open_model(fluid: str, loading: LoadOptions, needs_fractions: bool = True) -
 def pure(model: Model, task: str) -> Model:
     """Refuses a blend."""
     if model.is_blend:
-        raise InputError(f"{task} is for pure fluids, and {model.substance.name} is a blend")
+        raise InputError(f"{task} is for pure fluids, and {model.identity.name} is a blend")
     return model
 
 
@@ -38,7 +38,7 @@ def open_models(fluid: str, names: Sequence[str], loading: LoadOptions, needs_fr
     chosen = [fluid] if not names or base != fluid or os.path.isfile(fluid) else []
     for name in (item for text in names for item in ([text] if os.path.isfile(text) else text.split(","))):
         if name == "all":
-            chosen += [f"{base}:{own}" for own in first.substance.models]
+            chosen += [f"{base}:{own}" for own in first.identity.models]
         else:
             chosen.append(name if ":" in name or "=" in name or os.path.isfile(name) else f"{base}:{name}")
     models: list[Model] = []

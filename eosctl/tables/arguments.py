@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.tables.headers import parse_header, unit_text
 from eosctl.tables.numbers import Ambiguous, canonical
 from eosctl.tables.quantities import ON_CURVE, QUANTITIES, Quantity, fraction_quantity
@@ -47,7 +48,7 @@ def _suggestion(name: str, allowed: Collection[str]) -> str:
     return f"did you mean {' or '.join(near)}?" if near else f"the choices are {', '.join(allowed)}"
 
 
-def _split_unit(text: str, whole: str, note: Callable[[str], None]) -> tuple[str, str]:
+def _split_unit(text: str, whole: str, note: Note) -> tuple[str, str]:
     """The longest start of `text` that is a number, and the rest."""
     for end in range(min(len(text), 60), 0, -1):
         if text[end : end + 1].isdigit() or text[end - 1] in " ,":
@@ -86,7 +87,7 @@ def _steps(numbers: list[str], whole: str) -> Array:
     return np.array([float(value) for value in values])
 
 
-def parse_value(quantity: Quantity, text: str, default: Unit, whole: str, note: Callable[[str], None]) -> Given:
+def parse_value(quantity: Quantity, text: str, default: Unit, whole: str, note: Note) -> Given:
     parts = [_split_unit(part.strip(), whole, note) for part in text.split(":")]
     if len(parts) not in (1, 3):
         raise InputError(f"{whole}: a range is start:stop:step")
@@ -104,9 +105,7 @@ def parse_value(quantity: Quantity, text: str, default: Unit, whole: str, note: 
     return Given(quantity, values, next(iter(units.values()), default), bool(units), whole)
 
 
-def parse_inputs(
-    arguments: Sequence[str], allowed: Collection[str], system: str, note: Callable[[str], None]
-) -> dict[str, list[Given]]:
+def parse_inputs(arguments: Sequence[str], allowed: Collection[str], system: str, note: Note) -> dict[str, list[Given]]:
     """KEY=VALUE arguments, by quantity. Spaces around the sign, or before a unit, do no harm.
 
     `z` among those allowed stands for every `z_NAME`.
@@ -158,7 +157,7 @@ def split_list(text: str) -> list[str]:
 
 
 def parse_props(
-    text: str, allowed: Collection[str], system: str, note: Callable[[str], None], saturated: bool = False
+    text: str, allowed: Collection[str], system: str, note: Note, saturated: bool = False
 ) -> list[tuple[Quantity, Unit]]:
     """`saturated` says that every state is on the saturation curve, where T_sat and p_sat are T and p."""
     props = []

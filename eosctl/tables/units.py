@@ -14,7 +14,7 @@ from eosctl.arrays import Array
 from eosctl.errors import InputError
 
 Dimension = tuple[int, ...]  # the powers of kg, m, s, K and mol
-Value = TypeVar("Value", float, Array)
+Magnitude = TypeVar("Magnitude", float, Array)
 ATMOSPHERE = 101325.0
 _LB, _FT, _INCH, _GRAVITY = 0.45359237, 0.3048, 0.0254, 9.80665
 _PSI = _LB * _GRAVITY / _INCH**2
@@ -92,10 +92,10 @@ class Unit(NamedTuple):
             raise InputError("in a blend, q is by mass and q_molar by mole; the unit given belongs to the other one")
         return self.size * basis.M**self.molar_mass * basis.R**self.gas_constant
 
-    def to_si(self, value: Value, basis: Basis) -> Value:
+    def to_si(self, value: Magnitude, basis: Basis) -> Magnitude:
         return (value + self.zero) * self._factor(basis)
 
-    def from_si(self, value: Value, basis: Basis) -> Value:
+    def from_si(self, value: Magnitude, basis: Basis) -> Magnitude:
         return value / self._factor(basis) - self.zero
 
     def difference(self) -> Unit:

@@ -52,7 +52,7 @@ def test_a_named_blend_is_a_component():
     ],
 )
 def test_trade_names_and_short_names(alias, name):
-    assert find(alias).substance.name == name
+    assert find(alias).identity.name == name
 
 
 def test_one_component_is_the_pure_fluid(cli):

@@ -192,14 +192,14 @@ def test_against_coolprop(fluid):
     if not (names := [name for name in names if fluid not in OTHER_MODEL[name].split()]):
         pytest.skip(f"CoolProp has none of the transport models of {fluid}")
     limits, critical = model.surface.limits, model.fluid.critical
-    other = CP.AbstractState("HEOS", model.substance.cas)
+    other = CP.AbstractState("HEOS", model.identity.cas)
     T = rng.uniform(limits.T_min, min(limits.T_max, 2 * critical.T), 100)
     at = at_state(fluid, T=T, p=limits.p_max * 10 ** rng.uniform(-4, 0, T.size))
     for name in names:
         own, expected = getattr(transport(fluid), name), []
         if name == "surface_tension":
             T = rng.uniform(max(other.Tmin(), own.range.T_min), min(other.T_critical(), own.range.T_max), 10)
-            expected = CP.PropsSI("I", "T", T, "Q", 0, model.substance.cas)
+            expected = CP.PropsSI("I", "T", T, "Q", 0, model.identity.cas)
             np.testing.assert_allclose(own.at(T), expected, rtol=1e-6)
             continue
         kept = (at.p < model.surface.p_ceiling(at.T)) & ~own.outside(at.T, at.p)
@@ -281,7 +281,7 @@ RUNAWAY, STEEP = 1.5, 10
 EQUATIONS = [
     f"{fluid}:{name}"
     for fluid in FLUIDS
-    for name in model_of(fluid).substance.models
+    for name in model_of(fluid).identity.models
     if "viscosity" in table_of(fluid) and not name.startswith("benedetto")  # those are for the vapour alone
 ]
 
@@ -369,7 +369,7 @@ def test_ranges():
 
 @pytest.mark.parametrize("fluid", ["R1243zf", "R245fa", "R227ea", "R1224yd(Z)"])
 def test_every_equation_of_a_fluid_serves(fluid):
-    for name in model_of(fluid).substance.models:
+    for name in model_of(fluid).identity.models:
         found, expected = (both(f, at_state(f, T=330, p=1e5)) for f in (f"{fluid}:{name}", fluid))
         np.testing.assert_allclose(found, expected, rtol=0.03)  # their heat capacities differ by up to 2 %
 

@@ -111,7 +111,7 @@ def round_trip(model, count, seed=0, closest=1e-3, pairs=PAIRS, show=False):
         if show and outcome >= REFUSED and (pair, outcome) not in shown:
             shown.add((pair, outcome))
             given = f"rho={rho[j].item()!r}" if rho[j] > 0 else f"p={p[j].item()!r}"
-            print(f"  {model.substance.name} T={T[j].item()!r} {given}: {pair} {OUTCOMES[outcome]}, {why}", flush=True)
+            print(f"  {model.identity.name} T={T[j].item()!r} {given}: {pair} {OUTCOMES[outcome]}, {why}", flush=True)
 
     # A state that is refused as it is made is judged here, and has no round trips.
     for name, values in (("p", p), ("rho", rho)):

@@ -8,7 +8,7 @@ import pytest
 from eosctl.measurements.checks import own_checks, verify
 from eosctl.substances.catalog import find, fluids, pair_checks
 
-LABELS = [f"{fluid}:{name}" for fluid in fluids() for name in find(fluid).substance.models] + ["Air", *pair_checks()]
+LABELS = [f"{fluid}:{name}" for fluid in fluids() for name in find(fluid).identity.models] + ["Air", *pair_checks()]
 NOT_MET = [
     pytest.param(model, table, id=model.label)
     for model in map(find, LABELS)

@@ -6,7 +6,7 @@ from conftest import edited
 from pytest import approx
 
 import eosctl
-from eosctl.engine.equations.mixture import Pair
+from eosctl.engine.equations.mixture import PairParameters
 from eosctl.substances.blend.pair_estimate import FOLDER, estimated_pair, traits
 from eosctl.substances.catalog import find
 from eosctl.substances.shipped import rows_of
@@ -29,7 +29,7 @@ def test_an_isomer_gets_the_pair_of_its_kin():
 
 
 def test_a_fluid_without_a_formula_gets_ones():
-    assert estimated_pair(find(edited("r32.toml", 'formula = "CH2F2"\n', "")), find("R124")) == Pair()
+    assert estimated_pair(find(edited("r32.toml", 'formula = "CH2F2"\n', "")), find("R124")) == PairParameters()
 
 
 def test_a_numbered_blend_is_estimated_with_a_warning():

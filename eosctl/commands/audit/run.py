@@ -24,7 +24,7 @@ def audit_model(fluid: str, strict: bool, units: str, loading: LoadOptions, out:
         if not isinstance(column.values, list)
     ]
     out.write(
-        table[: 3 if out.format == "table" else None], columns.Report(model.substance.name, model.name, model.label)
+        table[: 3 if out.format == "table" else None], columns.Report(model.identity.name, model.name, model.label)
     )
     failures, warnings = (sum(finding.verdict == verdict for finding in findings) for verdict in (FAIL, WARNING))
     say(f"{len(findings)} checks: {failures} failed, {warnings} with a warning")

@@ -40,12 +40,12 @@ class Tally(NamedTuple):
     zeros: int  # in which a fraction without a number counts as zero
 
 
-class Block(NamedTuple):
+class Converted(NamedTuple):
     output: bytes | Sequence[Column]
     tally: Tally
 
 
-class _Results(NamedTuple):
+class _AtPoint(NamedTuple):
     """One point's, for a block."""
 
     columns: list[Column]
@@ -106,7 +106,7 @@ class Converter:
         ]
         return columns + [uncertainty_column(name + suffix, np.full(size, np.nan)) for name in self._stated[k]]
 
-    def _results(self, k: int, rows: Rows, readings: PointCells, fluids: Grouped, explain: int) -> _Results:
+    def _results(self, k: int, rows: Rows, readings: PointCells, fluids: Grouped, explain: int) -> _AtPoint:
         point, size = self._points[k], len(rows.lines)
         columns = self._empty(k, 0 if self._fluids.fixed else size)
         names = [quantity.name for quantity, _ in self._props[k]]
@@ -129,7 +129,7 @@ class Converter:
             for i in (interface.codes(result) > status.EXTRAPOLATED).nonzero()[0][:explain].tolist():
                 row = int(own[i])
                 failures.append((row, point.why(model.among(np.array([i])), readings, row, rows.lines[row], names)))
-        return _Results(columns, codes, failures, disagreeing, saturated)
+        return _AtPoint(columns, codes, failures, disagreeing, saturated)
 
     def _copied(self, rows: Rows, readings: list[PointCells]) -> list[Column]:
         copied = [Column(header.text, cells) for header, cells in zip(self._table.headers, rows.columns, strict=True)]
@@ -171,12 +171,12 @@ class Converter:
         copied = self._copied(rows, readings) if copy else []
         return [*copied, *added, Column("status", words(status.WORDS, worst), "", "status")], tally
 
-    def __call__(self, chunk: Chunk, explain: int) -> Block:
+    def __call__(self, chunk: Chunk, explain: int) -> Converted:
         with np.errstate(all="ignore"):
             rows, separator = self._table.rows(chunk), self._out.separator
             records = rows.columns.records(separator) if separator and isinstance(rows.columns, PlainColumns) else None
             columns, tally = self.columns(rows, explain, copy=records is None)
-            return Block(self._out.prepare(columns, records), tally)
+            return Converted(self._out.prepare(columns, records), tally)
 
 
 def _place(whole: Array | list[str], rows: list[int], part: Array | list[str]) -> None:

@@ -17,7 +17,7 @@ from eosctl.columns.fraction_columns import is_fraction
 from eosctl.columns.fractions import scaled_note
 from eosctl.columns.row_compositions import named_mixture, row_compositions
 from eosctl.columns.selection import find_column, named_headers
-from eosctl.commands.batch.converter import Block, Converter, Tally
+from eosctl.commands.batch.converter import Converted, Converter, Tally
 from eosctl.commands.progress import progress
 from eosctl.engine import status
 from eosctl.errors import InputError
@@ -52,7 +52,7 @@ def _start_worker(converter: Converter) -> None:
     _worker.append(converter)
 
 
-def _work(chunk: Chunk, explain: int) -> Block:
+def _work(chunk: Chunk, explain: int) -> Converted:
     return _worker[0](chunk, explain)
 
 
@@ -106,14 +106,14 @@ class _Account:
         return int(bool(failed))
 
 
-def _blocks(converter: Converter, chunks: Iterator[Chunk], jobs: int, account: _Account) -> Iterator[Block]:
+def _blocks(converter: Converter, chunks: Iterator[Chunk], jobs: int, account: _Account) -> Iterator[Converted]:
     """In order, with only a few blocks in hand at a time, and none when the input pauses."""
     if jobs == 1:
         yield from (converter(chunk, account.unexplained) for chunk in chunks if chunk.records)
         return
     from concurrent.futures import Future, ProcessPoolExecutor
 
-    pending: deque[Future[Block]] = deque()
+    pending: deque[Future[Converted]] = deque()
     with ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(converter,)) as pool:
         for chunk in chain(chunks, [PAUSE]):
             if chunk.records:

@@ -96,7 +96,7 @@ def _reach(sets: Sequence[Array]) -> float:
 
 
 def _fluids(c: Canvas) -> list[str]:
-    return list(dict.fromkeys(model.substance.name for model in c.models))
+    return list(dict.fromkeys(model.identity.name for model in c.models))
 
 
 def _vertical_label(c: Canvas, data: DataSet, absolute: bool) -> str:
@@ -110,7 +110,7 @@ def _draw_points(c: Canvas, axes: Axes, panel: _Panel, layout: DeviationLayout, 
     drawn = []
     for one in panel.comparisons:
         deviations = one.deviations(c.system if layout.absolute else None)
-        name = one.model.name if len(_fluids(c)) == 1 else one.model.substance.name
+        name = one.model.name if len(_fluids(c)) == 1 else one.model.identity.name
         own, inside = np.array(one.groups(layout.by), object), panel.rows(one)
         for group in dict.fromkeys(own[inside]):
             shape, color, label = groups.index(group), c.models.index(one.model), f"{group}, {name}"
@@ -151,7 +151,7 @@ def _draw_others(
         values = (theirs.values - mine.values) * (1 if layout.absolute else 100 / theirs.values)
         values[jumps | (np.maximum(mine.codes, theirs.codes) > status.EXTRAPOLATED)] = np.nan
         drawn.append(_in_units(c, first, values, layout.absolute))
-        label = as_text(model.name if model.substance.name == base.substance.name else model.label)
+        label = as_text(model.name if model.identity.name == base.identity.name else model.label)
         style = {"linestyle": DASHES[1 + k % (len(DASHES) - 1)], "color": ("0.1", "0.45")[k // 3 % 2]}
         c.line(axes, base, x, drawn[-1], label, theirs.codes == status.EXTRAPOLATED, **style)
     return np.concatenate(drawn), place

@@ -162,8 +162,8 @@ def _show(
         report = Report(None, None, title, notes, keys=3)
     else:
         first, names = models[0], ",".join(model.name for model in models)
-        title = f"{first.substance.name if models[1:] else first.label}: {title}"
-        report = Report(first.substance.name, names, title, notes, keys=3 if models[1:] else 2)
+        title = f"{first.identity.name if models[1:] else first.label}: {title}"
+        report = Report(first.identity.name, names, title, notes, keys=3 if models[1:] else 2)
     if options.show is not None:
         columns, report = tables.chosen(columns, options.show), report._replace(keys=1)
     elif out.format == "table":

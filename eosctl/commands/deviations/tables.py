@@ -18,7 +18,7 @@ from eosctl.tables.write.columns import Column, from_rows, number, text
 
 def _origins(rows: Sequence[tuple[Model, Sequence[DataSet]]], fluids: bool) -> list[Column]:
     """The fluid of each row if that is wanted; and for ThermoML, its paper and its block, if it has just one."""
-    columns = [Column("fluid", [model.substance.name for model, _ in rows])] if fluids else []
+    columns = [Column("fluid", [model.identity.name for model, _ in rows])] if fluids else []
     if not any(data.block for _, sets in rows for data in sets):
         return columns
     dois, blocks = [{data.doi for data in sets} for _, sets in rows], []

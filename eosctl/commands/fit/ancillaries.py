@@ -80,6 +80,6 @@ def fit_ancillaries(fluid: str, files: Sequence[str], terms: str, options: FitOp
         *(columns.number(key, exact=True) for key in counts),
         *(columns.number(key, "%", 2) for key in percentages),
     ]
-    Output(options.shown).write(columns.from_rows(headers, rows), columns.Report(new.substance.name, new.name, keys=2))
+    Output(options.shown).write(columns.from_rows(headers, rows), columns.Report(new.identity.name, new.name, keys=2))
     say(f"wrote {options.output}")
     return 0

@@ -68,12 +68,12 @@ def adjust_pair(
 ) -> int:
     parent = find(fluid, loading._replace(estimate_pairs=True), note)
     if not isinstance(parent, Blend) or len(parent.components) != 2:
-        raise InputError(f"fit pair takes two pure fluids, such as R32/R1234yf, and not {parent.substance.name}")
+        raise InputError(f"fit pair takes two pure fluids, such as R32/R1234yf, and not {parent.identity.name}")
     start = starting_pair(parent, fresh)
     (pair,) = start.pairs
     names = _free_names(free, bool(pair.terms))
     if pair.source == ESTIMATE and not fresh:
-        note(f"no parameters are known for {start.substance.name}, so the fit starts from {ESTIMATE}")
+        note(f"no parameters are known for {start.identity.name}, so the fit starts from {ESTIMATE}")
     sets = [_at_its_composition(parent, data) for data in read_sets(parent, files, options, reading)]
     transport.require(start, [data.property for data in sets])
     hint_at_units(start, sets)

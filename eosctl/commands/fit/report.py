@@ -19,7 +19,7 @@ from eosctl.substances.pure.model import Model
 from eosctl.tables.write import columns
 from eosctl.tables.write.output import Output
 
-Row = dict[str, Any]
+Entry = dict[str, Any]
 _POOR = 4.0  # a reduced chi-square above this means deviations of twice the uncertainties
 
 
@@ -67,7 +67,7 @@ def _by_set(data: Data, values: np.ndarray) -> list[np.ndarray]:
     return np.split(values, np.cumsum([item.sigma.size for item in data.fitted])[:-1])
 
 
-def _down_weighted(model: Model, fit: Fit, data: Data) -> Iterator[Row]:
+def _down_weighted(model: Model, fit: Fit, data: Data) -> Iterator[Entry]:
     for (one, *_), weights in zip(data.fitted, _by_set(data, fit.screening.weights), strict=True):
         if (own := one.subset(weights < 1)).lines.size:
             deviations = np.nan_to_num(compare(model, own).deviations(), nan=100.0)
@@ -76,7 +76,7 @@ def _down_weighted(model: Model, fit: Fit, data: Data) -> Iterator[Row]:
                 yield place | {"deviation": _rounded(deviation), "weight": float(f"{weight:.2g}")}
 
 
-def _offset(fit: Fit, data: Data) -> Iterator[Row]:
+def _offset(fit: Fit, data: Data) -> Iterator[Entry]:
     for (one, *_), offset, error in zip(data.fitted, fit.screening.offsets, fit.screening.errors, strict=True):
         if offset:
             yield {
@@ -87,7 +87,7 @@ def _offset(fit: Fit, data: Data) -> Iterator[Row]:
             }
 
 
-def _findings(fit: Fit, data: Data, down_weighted: list[Row], offset: list[Row]) -> Iterator[str]:
+def _findings(fit: Fit, data: Data, down_weighted: list[Entry], offset: list[Entry]) -> Iterator[str]:
     """Sentences on all that was discounted, or might have been."""
     for row in offset:
         yield (
@@ -118,7 +118,7 @@ def _summary(fit: Fit, left_out: int) -> str:
 
 
 def finish(
-    before: Model, after: Model, fit: Fit, data: Data, notes: Row, options: FitOptions, cautions: Sequence[str] = ()
+    before: Model, after: Model, fit: Fit, data: Data, notes: Entry, options: FitOptions, cautions: Sequence[str] = ()
 ) -> int:
     """Write the fluid file, even of a fit that did not converge: it says so, and is a start for the next try.
 
@@ -160,7 +160,7 @@ def finish(
         parts = (table, columns.Report(title=title)), (statistics if lost else statistics[:-1], footer)
         out.write_text("\n".join(out.terminal.table(*part, out.digits) for part in parts))
     else:
-        out.write(statistics, columns.Report(after.substance.name, after.name))
+        out.write(statistics, columns.Report(after.identity.name, after.name))
         say(objective)
     for (one, *_), inert in zip(data.fitted, _by_set(data, fit.inert), strict=True):
         if inert.all():

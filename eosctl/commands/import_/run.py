@@ -8,8 +8,8 @@ from eosctl.tables.write.output import Output
 
 
 def import_file(file: str, model: str | None, output: str | None) -> None:
-    substance, text = converted(file, model, note)
+    identity, text = converted(file, model, note)
     Output("toml", output).write_text(text)
     if output:
-        models = "models" if len(substance.models) > 1 else "model"
-        say(f"wrote {output}: {substance.name}, with the {models} {', '.join(substance.models)}")
+        models = "models" if len(identity.models) > 1 else "model"
+        say(f"wrote {output}: {identity.name}, with the {models} {', '.join(identity.models)}")

@@ -58,14 +58,14 @@ class Facts:
         return Fact(name, value=unit.from_si(float(value), self._model.fluid), unit=unit.label)
 
     def _fluid(self) -> Iterator[Fact]:
-        substance = self._model.substance
-        systematic, inchikey = identifiers(substance.name)
-        yield Fact("name", substance.full_name or systematic)
-        yield Fact("formula", substance.formula)
-        yield Fact("CAS number", substance.cas)
+        identity = self._model.identity
+        systematic, inchikey = identifiers(identity.name)
+        yield Fact("name", identity.full_name or systematic)
+        yield Fact("formula", identity.formula)
+        yield Fact("CAS number", identity.cas)
         yield Fact("InChIKey", inchikey)
-        yield Fact("aliases", "; ".join(substance.aliases))
-        yield Fact("models", ", ".join(substance.models))
+        yield Fact("aliases", "; ".join(identity.aliases))
+        yield Fact("models", ", ".join(identity.models))
 
     def _equation(self) -> Iterator[Fact]:
         source = self._model.source

@@ -47,4 +47,4 @@ def show_info(fluid: str, units: str, loading: LoadOptions, out: Output) -> None
         return
     headers = [*map(columns.text, ("section", "name")), columns.number("value"), *map(columns.text, ("unit", "text"))]
     rows = [(title, f.name, f.value, f.unit, f.text) for title, known in sections.items() for f in known]
-    out.write(columns.from_rows(headers, rows), columns.Report(model.substance.name, model.name))
+    out.write(columns.from_rows(headers, rows), columns.Report(model.identity.name, model.name))

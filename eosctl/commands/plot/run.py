@@ -100,7 +100,7 @@ def _levels(kind: str, given: dict[str, Array], along: str | None, against: str 
 
 
 def _file_name(model: Model, kind: str) -> str:
-    name = f"{model.substance.name.partition('=')[0] if kind in ('pxy', 'txy') else model.substance.name}-{kind}.png"
+    name = f"{model.identity.name.partition('=')[0] if kind in ('pxy', 'txy') else model.identity.name}-{kind}.png"
     return re.sub(r"[^\w.-]", "", re.sub("[/=]", "-", name) if model.is_blend else name)
 
 
@@ -151,7 +151,7 @@ def draw(
             pure(model, f"plot {kind}")
         transport.require(model, [kind.replace("-", "_")])
         if figure.fluids == "blend" and not model.is_blend:
-            raise InputError(f"plot {kind} is for blends, and {model.substance.name} is a pure fluid")
+            raise InputError(f"plot {kind} is for blends, and {model.identity.name} is a pure fluid")
     basis = first.components[0].model if isinstance(first, OpenBlend) else first  # T and p need no composition
     given = _levels(kind, Grid(basis, levels, ("T", "p"), reading.units).si, options.along, options.against)
     _check_overlay(kind, overlay, reading)

@@ -47,4 +47,4 @@ def reduce_sound_speeds(
         terms = " ".join(f"{c:+.8g}{power}" for c, power in zip(fit.coefficients, powers, strict=False))
         deviation = f", with a standard deviation of {scatter:.2g}" if T.size > 2 else ""
         footnotes.append(f"cp0/R = {terms.lstrip('+')}{deviation}")
-    write_with_footnotes(out, columns, Report(model.substance.name, model.name, footnotes=footnotes))
+    write_with_footnotes(out, columns, Report(model.identity.name, model.name, footnotes=footnotes))

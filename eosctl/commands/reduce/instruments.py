@@ -95,7 +95,7 @@ class Job:
             )
         if absent := [line for line in lines if line not in budget]:
             remarks.append(f"the budget has nothing for {', '.join(absent)}; see --u and --contribution")
-        self._options.out.write(columns, Report(self.model.substance.name, self.model.name, keys=len(self._copied) + 2))
+        self._options.out.write(columns, Report(self.model.identity.name, self.model.name, keys=len(self._copied) + 2))
         for remark in remarks:
             say(f"note: {remark}")
 

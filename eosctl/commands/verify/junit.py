@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from eosctl.measurements.checks import FAIL, NOT_MET, Outcome
+from eosctl.measurements.checks import FAIL, NOT_MET, Verdicts
 from eosctl.substances.pure.model import Model
 from eosctl.tables.write.terminal import printable
 
@@ -17,7 +17,7 @@ def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTre
     return element
 
 
-def junit(results: Sequence[tuple[Model, Sequence[Outcome]]], unchecked: Sequence[str], strict: bool) -> bytes:
+def junit(results: Sequence[tuple[Model, Sequence[Verdicts]]], unchecked: Sequence[str], strict: bool) -> bytes:
     """One suite a model, and one case a value or an unchecked column. A model with nothing to verify fails."""
     root = ElementTree.Element("testsuites", name="eosctl verify")
     for model, outcomes in results:

@@ -11,7 +11,7 @@ from eosctl.engine.transport_values import models_for
 from eosctl.errors import InputError
 from eosctl.evaluate import transport
 from eosctl.measurements import checks as verify
-from eosctl.measurements.checks import FAIL, Counts, Outcome
+from eosctl.measurements.checks import FAIL, Counts, Verdicts
 from eosctl.messages import note, say, warn
 from eosctl.substances.catalog import LoadOptions, find, pair_checks, shipped_names
 from eosctl.substances.fluid_file.records import CheckTable
@@ -22,7 +22,7 @@ from eosctl.tables.read.reader import ReadOptions, read_file
 from eosctl.tables.write import columns
 from eosctl.tables.write.output import Output
 
-Results = Sequence[tuple[Model, Sequence[Outcome]]]
+Results = Sequence[tuple[Model, Sequence[Verdicts]]]
 _NAMED = 12  # fluids; beyond that they are only counted
 
 
@@ -40,7 +40,7 @@ def _show_summary(results: Results, strict: bool, out: Output) -> None:
     for model, outcomes in results:
         counts = Counts.of(outcomes)
         published = Counts.of([one for one in outcomes if one.check.about.kind == "published"]).judged
-        released = model.substance.name, model.name, published, counts.judged - published, counts.failed
+        released = model.identity.name, model.name, published, counts.judged - published, counts.failed
         rows.append((*released, counts.verdict(strict), counts.approximate, counts.not_met))
     headers = [
         *map(columns.text, ("fluid", "model")),
@@ -68,7 +68,7 @@ def _footnotes(about: CheckTable) -> tuple[str, ...]:
     return tuple(remark.format(text) for remark, text in remarks.items() if text)
 
 
-def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None:
+def _show_values(model: Model, outcomes: Sequence[Verdicts], out: Output) -> None:
     tables: dict[tuple[str, str, tuple[str, ...]], list[tuple[int, tuple[str, ...]]]] = {}
     for outcome in outcomes:
         check, computed = outcome.check, outcome.computed_text(model, out.digits)
@@ -83,7 +83,7 @@ def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None
         flat = [(source, kind, *row) for (source, kind, _), rows in ordered.items() for row in rows]
         out.write(
             columns.from_rows([columns.text("source"), columns.text("kind"), *headers], flat),
-            columns.Report(model.substance.name, model.name),
+            columns.Report(model.identity.name, model.name),
         )
         return
     drawn = []
@@ -96,7 +96,7 @@ def _show_values(model: Model, outcomes: Sequence[Outcome], out: Output) -> None
 
 def _note_unchecked(models: Sequence[Model]) -> None:
     """Transport models that no value checks, of which a pass says nothing."""
-    unchecked = {model.substance.name: names for model in models if (names := model.unchecked_transport)}
+    unchecked = {model.identity.name: names for model in models if (names := model.unchecked_transport)}
     if len(unchecked) > _NAMED:
         note(
             f"{sum(map(len, unchecked.values()))} transport models of {len(unchecked)} fluids have no check value;"
@@ -126,7 +126,7 @@ def _checked(label: str, loading: LoadOptions) -> list[str]:
     from eosctl.substances.blend.model import Blend
 
     assert isinstance(model, Blend)
-    note(f"the equation of {model.substance.name} has no check values, so its components and pairs are verified")
+    note(f"the equation of {model.identity.name} has no check values, so its components and pairs are verified")
     _note_unchecked([model])
     own = [label] if model.transport_checks else []
     for pair in (pair for pair in model.pairs if pair.is_own):

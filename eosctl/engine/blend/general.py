@@ -14,7 +14,7 @@ from eosctl.engine.blend.line_flash import Lines, Solutions, never
 from eosctl.engine.blend.tp_flash import PhaseFinder
 from eosctl.engine.boundary import MARGIN
 from eosctl.engine.equations.mixture import Mixture
-from eosctl.engine.request import FlashOptions, Pair
+from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import SATURATION_BAND, Surface
 from eosctl.engine.variables import Variables, homogeneous
 
@@ -51,7 +51,7 @@ class GeneralRoute:
     def take(self, i: Index | slice) -> GeneralRoute:
         return GeneralRoute(self._surface.take(i), self._finder.take(i), self._is_stable)
 
-    def flash(self, pair: Pair, x: Array, y: Array, options: FlashOptions) -> Flashed:
+    def flash(self, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> Flashed:
         liquid = {"liquid": True, "vapor": False}.get(options.phase or "")
         if pair[1] == "q" or pair not in MONOTONIC:
             name = "q_molar" if options.molar else pair[1]
@@ -112,7 +112,7 @@ class GeneralRoute:
         start = np.maximum(lines.wilson_place(np.ones(p.size)) + 0.05, low + 0.7)
         return lines.bracketed(start.clip(low, high), low, high, np.ones(p.size))
 
-    def _on_branch(self, pair: Pair, x: Array, y: Array, liquid: bool) -> Flashed:
+    def _on_branch(self, pair: InputPair, x: Array, y: Array, liquid: bool) -> Flashed:
         """With no test of stability. On an isobar it is looked for from the stable state's temperature."""
         if pair == ("T", "p"):
             return self._one_phase(x, branch_density(self._equation, x, y, liquid))

@@ -81,7 +81,7 @@ def on_outer_branch(mixture: Mixture, T: Array, phase: Phases) -> Mask:
     return true
 
 
-class _Descent:
+class _TangentPlaneSearch:
     """Of one trial for each point. `known` is ln c of the tested phases, as (phase, component, point)."""
 
     def __init__(self, mixture: Mixture, T: Array, P: Array, plane: Array, known: Array) -> None:
@@ -175,7 +175,7 @@ def lowest_trial(mixture: Mixture, T: Array, P: Array, plane: Array, known: Arra
         part = slice(start, start + _BLOCK)
         i, w, liquid = _starts(mixture, T[part], P[part], plane[:, part], known[:, :, part])
         i += start
-        found = _Descent(mixture, T[i], P[i], plane[:, i], known[:, :, i]).run(w, liquid)
+        found = _TangentPlaneSearch(mixture, T[i], P[i], plane[:, i], known[:, :, i]).run(w, liquid)
         order = np.lexsort((found.distance, i))
         first = order[np.diff(i[order], prepend=-1) > 0]
         best.distance[part], best.c[:, part] = found.distance[first], found.c[:, first]

@@ -22,7 +22,7 @@ from eosctl.engine.density import density
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.mixture import Mixture
 from eosctl.engine.equations.pointwise import PointwiseEquation, at_points
-from eosctl.engine.request import FlashOptions, Pair
+from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import NO_GLIDE, ROUNDING, Limits, Solver, Surface, TransportBuilder
 from eosctl.engine.variables import Show, Variables, homogeneous
 from eosctl.errors import InputError, StateError
@@ -95,7 +95,7 @@ class BlendSurface(Surface):
         return self.uses_envelope and self.has_boundary
 
     def flash(
-        self, pair: Pair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
+        self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
     ) -> tuple[Variables, Codes]:
         route = GeneralRoute(self, self.finder, self.is_stable if x.size >= _MANY else None)
         if pair in general.PAIRS and not (self._by_envelope or (pair not in general.MONOTONIC and self.has_boundary)):
@@ -316,7 +316,7 @@ class PointwiseSurface(BlendSurface):
         return self if equation is self.equation else self._pointwise(self.z[:, points], equation)
 
     def flash(
-        self, pair: Pair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
+        self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
     ) -> tuple[Variables, Codes]:
         if pair not in general.PAIRS:
             raise InputError(

@@ -19,7 +19,7 @@ _FIRST = ((0, 0), (1, 0), (0, 1), (0, 2))
 _SECOND = (*_FIRST, (2, 0), (1, 1))
 
 
-class Pair(NamedTuple):
+class PairParameters(NamedTuple):
     """The parameters of two components, in the order in which they are keyed."""
 
     beta_T: float = 1.0
@@ -56,7 +56,7 @@ class _AtComposition(Equation):
 class Mixture:
     """Components and their pairs, at any composition."""
 
-    def __init__(self, components: Sequence[Equation], pairs: Mapping[tuple[int, int], Pair]) -> None:
+    def __init__(self, components: Sequence[Equation], pairs: Mapping[tuple[int, int], PairParameters]) -> None:
         self.components, self.size = components, len(components)
         self.R, self.M, self.T_r, self.v_r = np.array([(e.R, e.M, e.T_r, 1 / e.rho_r) for e in components]).T
         beta, gamma = np.ones((2, 2, self.size, self.size))

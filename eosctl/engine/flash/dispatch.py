@@ -8,7 +8,7 @@ from eosctl.arrays import Array, Codes
 from eosctl.engine import status
 from eosctl.engine.flash import direct
 from eosctl.engine.flash.search import search
-from eosctl.engine.request import FlashOptions, Pair
+from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import ROUNDING, Surface
 from eosctl.engine.variables import Variables
 
@@ -16,7 +16,7 @@ _BLOCK = 64000  # points solved together: enough to hide Python's overhead, few 
 _HUGE = 1e300  # anything larger overflows in the first product
 
 
-def flash(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
+def flash(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
     """The state of each point, and its status. A point that fails is NaN throughout."""
     states, codes = Variables(*np.empty((len(Variables._fields), x.size))), np.empty(x.size, np.int8)
     with np.errstate(all="ignore"):
@@ -26,7 +26,7 @@ def flash(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOption
     return states, codes
 
 
-def _block(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptions, states: Variables) -> Codes:
+def _block(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions, states: Variables) -> Codes:
     """Fills in `states`."""
     codes = _screen(surface, pair, x, y, options)
     i = (codes == status.OK).nonzero()[0] if codes.any() else slice(None)
@@ -46,7 +46,7 @@ def _block(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptio
     return codes
 
 
-def _solve(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
+def _solve(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
     name, at_quality = pair[0], pair in (("T", "q"), ("p", "q"))
     if not (pair in (("T", "p"), ("T", "rho")) or (at_quality and surface.has_dome)):
         states, codes = search(surface, pair, x, y, options)
@@ -64,7 +64,7 @@ def _solve(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptio
     return states, codes
 
 
-def _screen(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptions) -> Codes:
+def _screen(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> Codes:
     """Refuse what the inputs alone rule out."""
     codes, limits = np.zeros(x.size, np.int8), surface.limits
     if surface.defect and not (pair == ("T", "rho") and options.extrapolate):

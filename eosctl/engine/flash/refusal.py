@@ -5,7 +5,7 @@ import numpy as np
 from eosctl.engine import status
 from eosctl.engine.flash.dispatch import flash
 from eosctl.engine.flash.saturation_inputs import run_flashes
-from eosctl.engine.request import DISTANCES, FlashOptions, Pair
+from eosctl.engine.request import DISTANCES, FlashOptions, InputPair
 from eosctl.engine.surface import ROUNDING, Surface
 from eosctl.engine.variables import Show, Variables
 
@@ -22,7 +22,7 @@ def explain(surface: Surface, given: dict[str, float], options: FlashOptions, sh
 
 
 @np.errstate(all="ignore")
-def _cause(surface: Surface, pair: Pair, x: float, y: float, options: FlashOptions, show: Show, flag: str) -> str:
+def _cause(surface: Surface, pair: InputPair, x: float, y: float, options: FlashOptions, show: Show, flag: str) -> str:
     limits, given = surface.limits, dict(zip(pair, (x, y), strict=True))
 
     def solve(**changes: object) -> tuple[Variables, int]:
@@ -102,7 +102,7 @@ def _describe(state: Variables, show: Show) -> str:
     return f"T = {show('T', state.T[0])}, p = {show('p', state.p[0])}, {last}"
 
 
-def _outside(surface: Surface, pair: Pair, T: float, p: float, show: Show) -> str:
+def _outside(surface: Surface, pair: InputPair, T: float, p: float, show: Show) -> str:
     limits = surface.limits
 
     def stated(name: str, value: float) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from eosctl.arrays import Array, Codes
 from eosctl.engine import status
 from eosctl.engine.flash.dispatch import flash
-from eosctl.engine.request import BOUNDARY_INPUTS, DISTANCES, FlashOptions, Pair, as_pair
+from eosctl.engine.request import BOUNDARY_INPUTS, DISTANCES, FlashOptions, InputPair, as_pair
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Variables
 from eosctl.errors import InputError
@@ -23,7 +23,7 @@ _ROUND_TRIP = 1e-11  # the error of going from T to the vapour pressure and back
 class Step(NamedTuple):
     """One flash, and what came of it."""
 
-    pair: Pair
+    pair: InputPair
     x: Array
     y: Array
     options: FlashOptions

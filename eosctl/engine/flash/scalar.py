@@ -20,7 +20,7 @@ from eosctl.engine.flash.acceptance import reproduces
 from eosctl.engine.flash.newton import iteration as newton
 from eosctl.engine.flash.newton.starting_values import IsentropeStarts, IsobarStarts, table_for
 from eosctl.engine.pure.dome import Dome, lever_rule, saturated_phase
-from eosctl.engine.request import Pair
+from eosctl.engine.request import InputPair
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Variables, homogeneous
 
@@ -88,7 +88,7 @@ class _Scalars(ABC):
                 return self._one_phase(at._replace(p=p))
         raise _Unusual
 
-    def _newton(self, pair: Pair, x: Float, y: Float, T: Float, rho: Float) -> Variables:
+    def _newton(self, pair: InputPair, x: Float, y: Float, T: Float, rho: Float) -> Variables:
         equation, (first, second), last = self._equation, pair, False
         for _ in range(_STEPS):
             T, rho = float(T), float(rho)  # a model's constants may be numpy's
@@ -177,7 +177,7 @@ class _Pure(_Scalars):
         return self._newton(("h", "s"), h, s, *table_for(self._surface, IsentropeStarts, False)(h, s))
 
 
-class _Blend(_Scalars):
+class _BlendScalars(_Scalars):
     """It knows the envelope by some isotherms, and between each two by pressures that are safely above and below it."""
 
     def __init__(self, surface: Surface) -> None:
@@ -217,15 +217,15 @@ class _Blend(_Scalars):
         return self._beside_ends(p, value, name, ends)
 
 
-def _on_isobar(name: str) -> Solver:
+def _on_isobar(name: str) -> ScalarFlash:
     return lambda scalars, p, value: scalars.on_isobar(p, value, name)
 
 
-Solver = Callable[[Any, Float, Float], Variables]
-_OF_BLENDS: dict[tuple[str, ...], Solver] = {("T", "p"): _Scalars.T_p} | {
+ScalarFlash = Callable[[Any, Float, Float], Variables]
+_OF_BLENDS: dict[tuple[str, ...], ScalarFlash] = {("T", "p"): _Scalars.T_p} | {
     ("p", name): _on_isobar(name) for name in "hsu"
 }
-_OF_PURE: dict[tuple[str, ...], Solver] = _OF_BLENDS | {
+_OF_PURE: dict[tuple[str, ...], ScalarFlash] = _OF_BLENDS | {
     ("T", "rho"): _Pure.T_rho,
     ("T", "q"): _Pure.T_q,
     ("p", "q"): _Pure.p_q,
@@ -235,7 +235,7 @@ _OF_PURE: dict[tuple[str, ...], Solver] = _OF_BLENDS | {
 
 def _scalars(surface: Surface, _: None) -> _Scalars | None:
     if surface.equation.is_mixture:
-        return _Blend(surface) if surface.uses_envelope and surface.has_boundary else None
+        return _BlendScalars(surface) if surface.uses_envelope and surface.has_boundary else None
     return _Pure(surface, surface.boundary) if isinstance(surface.boundary, Dome) else None
 
 

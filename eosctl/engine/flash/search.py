@@ -9,7 +9,7 @@ from eosctl.engine import status
 from eosctl.engine.flash.acceptance import check_acceptance
 from eosctl.engine.flash.newton.iteration import newton
 from eosctl.engine.flash.stages import stages
-from eosctl.engine.request import FlashOptions, Pair
+from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Candidates, Variables, homogeneous
 
@@ -19,7 +19,7 @@ _SAME_T, _SAME_RHO, _IDEAL_GAS_DELTA = 1e-8, 2e-9, 1e-12
 _BESIDE_LIQUID = 1e-5
 
 
-def search(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
+def search(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
     result, codes = Variables.unknown(x.size), np.full(x.size, status.NO_SOLUTION, np.int8)
     near = np.full(x.size, np.nan)  # a temperature from which to look for a metastable state
     settled = np.zeros(x.size, bool)
@@ -70,7 +70,7 @@ def search(surface: Surface, pair: Pair, x: Array, y: Array, options: FlashOptio
     return result, codes
 
 
-def _metastable(surface: Surface, pair: Pair, x: Array, y: Array, near: Array, liquid: bool) -> Variables:
+def _metastable(surface: Surface, pair: InputPair, x: Array, y: Array, near: Array, liquid: bool) -> Variables:
     """Newton's method from the saturated phase."""
     side, T = 0 if liquid else 1, x if pair[0] == "T" else near
     if pair[0] == "p":

@@ -11,15 +11,15 @@ from eosctl.engine.boundary import Boundary
 from eosctl.engine.flash import bracketed
 from eosctl.engine.flash.newton.isobar_isentrope import quick_isentrope, quick_isobar
 from eosctl.engine.flash.newton.starting_values import table_for
-from eosctl.engine.request import Pair
+from eosctl.engine.request import InputPair
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Candidates, Variables
 
-Solver = Callable[[Array, Array], Candidates]
+Search = Callable[[Array, Array], Candidates]
 
 
 class Stage(NamedTuple):
-    solve: Solver
+    solve: Search
     extrapolate: bool = False  # it searches beyond the range, for the points that have no solution so far
     in_range: bool = False  # beyond the range it may miss a second solution, so what it finds there is dropped
     ambiguous: Callable[[Array, Array], Index] | None = None  # the points that are known to be so without a search
@@ -76,7 +76,7 @@ def _quick(surface: Surface, first: str, second: str) -> Iterator[Stage]:
         )
 
 
-def stages(surface: Surface, pair: Pair, molar: bool) -> Iterator[Stage]:
+def stages(surface: Surface, pair: InputPair, molar: bool) -> Iterator[Stage]:
     first, second = pair
     if second == "q":
         yield from _quality(surface.boundary, first, "q_molar" if molar else "q")

@@ -9,7 +9,7 @@ import numpy as np
 from eosctl.arrays import Array, Codes, Index, Mask
 from eosctl.engine.boundary import Boundary, CriticalPoint
 from eosctl.engine.pure.dome import Dome
-from eosctl.engine.request import FlashOptions, Pair
+from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import Solver, Surface
 from eosctl.engine.variables import Show, Variables
 
@@ -47,7 +47,7 @@ class PureSurface(Surface):
         return np.empty(0, np.intp)
 
     def flash(
-        self, pair: Pair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
+        self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
     ) -> tuple[Variables, Codes]:
         return by_boundary(self, pair, x, y, options)
 

@@ -10,7 +10,7 @@ from eosctl.engine.equations.equation import Equation
 from eosctl.engine.variables import Variables, reduced
 from eosctl.numerics.jet import Order
 
-_Value = TypeVar("_Value")
+_Kept = TypeVar("_Kept")
 
 
 class Conditions:
@@ -20,10 +20,10 @@ class Conditions:
         self.equation, self.at = equation, at
         self._known: dict[Hashable, Any] = {}
 
-    def once(self, key: Hashable, compute: Callable[[Conditions], _Value]) -> _Value:
+    def once(self, key: Hashable, compute: Callable[[Conditions], _Kept]) -> _Kept:
         if key not in self._known:
             self._known[key] = compute(self)
-        result: _Value = self._known[key]
+        result: _Kept = self._known[key]
         return result
 
     def variable(self, name: str) -> Array:

@@ -15,7 +15,7 @@ from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet, Problem
 from eosctl.measurements.mixture_tables import Composition
 from eosctl.measurements.points import DILUTE, Points
-from eosctl.measurements.thermoml.reader import Block, Column, Compound
+from eosctl.measurements.thermoml.reader import Block, BlockColumn, Compound
 from eosctl.substances.blend.open_blend import OpenBlend
 from eosctl.substances.pure.model import Model
 from eosctl.tables.quantities import FIXED, QUANTITIES
@@ -66,12 +66,12 @@ class Skipped(Exception):
     """Why a block, or one of its properties, cannot be compared."""
 
 
-def _quantity(column: Column) -> str:
+def _quantity(column: BlockColumn) -> str:
     words = (column.label.rpartition(", ")[0] or column.label).lower()
     return _QUANTITIES.get(words.removeprefix("molar ").removeprefix("specific "), "")
 
 
-def _in_si(column: Column, name: str, basis: Basis) -> Array:
+def _in_si(column: BlockColumn, name: str, basis: Basis) -> Array:
     _, comma, label = column.label.rpartition(", ")
     try:
         unit = QUANTITIES["v" if _quantity(column)[0] == "/" else name].parse_unit(label * bool(comma))
@@ -81,17 +81,17 @@ def _in_si(column: Column, name: str, basis: Basis) -> Array:
         return unit.to_si(column.values, basis) ** (-1.0 if _quantity(column)[0] == "/" else 1.0)
 
 
-def _relative(column: Column) -> Array:
+def _relative(column: BlockColumn) -> Array:
     with np.errstate(all="ignore"):
         return np.where(column.values != 0, column.uncertainty / np.abs(column.values), np.nan)
 
 
-def _key(column: Column) -> tuple[object, ...]:
+def _key(column: BlockColumn) -> tuple[object, ...]:
     """The same for the columns of two blocks that hold the same thing."""
     return (column.label, column.phase, column.compound) if _quantity(column) == "fraction" else (_quantity(column),)
 
 
-def _single_rows(columns: Sequence[Column]) -> dict[tuple[float, ...], int]:
+def _single_rows(columns: Sequence[BlockColumn]) -> dict[tuple[float, ...], int]:
     """Each row by its values. Those that occur twice are left out, since nothing tells which is meant."""
     counts = Counter(rows := list(zip(*(column.values.tolist() for column in columns), strict=True)))
     return {values: row for row, values in enumerate(rows) if counts[values] == 1}
@@ -113,21 +113,21 @@ class BlockReader(NamedTuple):
     def _is_saturated(self) -> bool:
         return "liq" in self._phases and bool(self._phases & {"vap", "fluid"})
 
-    def _side(self, column: Column) -> str:
+    def _side(self, column: BlockColumn) -> str:
         """`liq`, `vap` or nothing. Beside a liquid, a supercritical fluid is the vapour."""
         side = _PHASES.get(column.phase, "")
         return side if side in ("liq", "vap") else "vap" * (side == "fluid" and self._is_saturated)
 
-    def _condition(self, *names: str) -> tuple[str, Column]:
+    def _condition(self, *names: str) -> tuple[str, BlockColumn]:
         """The first of these that the block has."""
         for name in names:
             if own := [column for column in self.block.conditions if _quantity(column).lstrip("/") == name]:
                 return name, own[0]
         raise Skipped(f"it gives no {' or '.join(QUANTITIES[name].description for name in names[:2])}")
 
-    def _atmosphere(self) -> tuple[str, Column]:
+    def _atmosphere(self) -> tuple[str, BlockColumn]:
         values = np.full(len(self.block.lines), ATMOSPHERE)
-        return "p", Column("Pressure, Pa", "", None, values, values * np.nan)
+        return "p", BlockColumn("Pressure, Pa", "", None, values, values * np.nan)
 
     def composition(self, side: str = "") -> Composition | None:
         """Of one of two phases, or of the only one; None unless it is whole."""
@@ -146,7 +146,7 @@ class BlockReader(NamedTuple):
     def _places(self) -> list[str]:
         return [f"{self.path}, line {line}" for line in self.block.lines]
 
-    def _data_set(self, name: str, measured: Column, given: dict[str, Column], side: str = "") -> DataSet:
+    def _data_set(self, name: str, measured: BlockColumn, given: dict[str, BlockColumn], side: str = "") -> DataSet:
         """At the composition of a side's phase, if it is a mixture's."""
         composition = self.composition(side)
         if self.model.needs_z and not composition:
@@ -168,7 +168,9 @@ class BlockReader(NamedTuple):
         data = DataSet("", self.path, name, points, lines, problems, uncertainty, {}, of_inputs, {}, self.block.number)
         return composition.attached(data) if composition else data
 
-    def _boundary(self, quantity: str, measured: Column, given: tuple[str, Column], side: str = "") -> DataSet:
+    def _boundary(
+        self, quantity: str, measured: BlockColumn, given: tuple[str, BlockColumn], side: str = ""
+    ) -> DataSet:
         """A saturation temperature or pressure. A mixture's is a bubble point wherever its liquid is known."""
         if not self.model.needs_z:
             return self._data_set(f"{quantity}_sat", measured, dict([given]))
@@ -188,7 +190,7 @@ class BlockReader(NamedTuple):
                         found.z[:, row], found.problems[row] = liquid.z[:, k], liquid.problems[k]
         return found if found.given.any() else None
 
-    def _equilibria(self, measured: Column, others: Sequence[BlockReader]) -> Iterator[DataSet]:
+    def _equilibria(self, measured: BlockColumn, others: Sequence[BlockReader]) -> Iterator[DataSet]:
         """A phase's composition is compared beside the other phase's. Alone at T and p, it is an input, and p is."""
         side = self._side(measured)
         own = self.composition(side) if self._is_saturated and side else None
@@ -214,7 +216,7 @@ class BlockReader(NamedTuple):
             data = self._boundary("p", pressure, self._condition("T"), side)
             yield data.subset(~compared & ~np.isnan(measured.values))
 
-    def _of_property(self, measured: Column) -> DataSet:
+    def _of_property(self, measured: BlockColumn) -> DataSet:
         name, side, mixture = _quantity(measured).lstrip("/"), self._side(measured), self.model.is_blend
         if mixture and name in (*FIXED, "h_fg", "c_sat"):
             raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only")
@@ -237,7 +239,7 @@ class BlockReader(NamedTuple):
         second = self._atmosphere() if "air" in self._phases and name != "p" else self._condition(*inputs)
         return self._data_set(name, measured, dict([self._condition("T"), second]))
 
-    def data_sets(self, measured: Column, others: Sequence[BlockReader]) -> list[DataSet]:
+    def data_sets(self, measured: BlockColumn, others: Sequence[BlockReader]) -> list[DataSet]:
         """Of one of the block's properties. `others` are the file's other blocks of the same fluids."""
         if measured.problem or not _quantity(measured):
             raise Skipped(measured.problem or f"{measured.label[:80]!r} is not a property that eosctl compares")

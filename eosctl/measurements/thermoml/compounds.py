@@ -7,69 +7,69 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from eosctl.measurements.thermoml.reader import Compound
+from eosctl.messages import Note
 from eosctl.substances import catalog
 from eosctl.substances.blend import names as compositions
 from eosctl.substances.chemical_names import by_chemical_name, identifiers, name_key, same_formula
-from eosctl.substances.fluid_file.records import Substance
-from eosctl.substances.pure.model import substance_of
-from eosctl.tables.read.reader import Note
+from eosctl.substances.fluid_file.records import Identity
+from eosctl.substances.pure.model import identity_of
 
 _NO_STEREO = "UHFFFAOY"  # the second part of an InChIKey that tells neither isotopes nor cis from trans
 
 
 @cache
-def _shipped() -> list[Substance]:
-    return [substance_of(each) for each in (*catalog.shipped_documents(), *compositions.named_blends())]
+def _shipped() -> list[Identity]:
+    return [identity_of(each) for each in (*catalog.shipped_documents(), *compositions.named_blends())]
 
 
-def _library() -> list[Substance]:
-    return [*_shipped(), *map(substance_of, catalog.user_documents())]
+def _library() -> list[Identity]:
+    return [*_shipped(), *map(identity_of, catalog.user_documents())]
 
 
-def _completed(substance: Substance) -> Substance:
+def _completed(identity: Identity) -> Identity:
     """A user's file of a shipped fluid may leave out its formula and its other names."""
-    names = set(map(catalog.known_name, substance.names))
+    names = set(map(catalog.known_name, identity.names))
     if not (own := next((each for each in _shipped() if each.name in names), None)):
-        return substance
-    return substance._replace(formula=substance.formula or own.formula, aliases=(*substance.names, *own.names))
+        return identity
+    return identity._replace(formula=identity.formula or own.formula, aliases=(*identity.names, *own.names))
 
 
-def _contradicts(compound: Compound, substance: Substance) -> bool:
-    key, own_key = compound.inchikey, identifiers(substance.name)[1]
+def _contradicts(compound: Compound, identity: Identity) -> bool:
+    key, own_key = compound.inchikey, identifiers(identity.name)[1]
     length = 14 if _NO_STEREO in key else 23
     return bool(
-        (compound.formula and substance.formula and not same_formula(compound.formula, substance.formula))
+        (compound.formula and identity.formula and not same_formula(compound.formula, identity.formula))
         or (key and own_key and key[:length] != own_key[:length])
-        or (compound.cas and substance.cas and not substance.cas.startswith(compound.cas))
+        or (compound.cas and identity.cas and not identity.cas.startswith(compound.cas))
     )
 
 
-def _named(compound: Compound, substances: Sequence[Substance]) -> str:
+def _named(compound: Compound, identities: Sequence[Identity]) -> str:
     """By a name first, since parahydrogen has the InChIKey of hydrogen. A name such as C3H6O is only a formula."""
     names = [name for name in compound.names if not re.fullmatch(r"C\d+([A-Z][a-z]?\d*)+", name)]
     for text in filter(None, (*names, compound.inchikey, compound.cas)):
         keys = {name_key(text), name_key(by_chemical_name(text))} - {""}
-        for substance in substances:
-            if not keys.isdisjoint(_keys(substance)) and not _contradicts(compound, substance):
-                return substance.name
+        for identity in identities:
+            if not keys.isdisjoint(_keys(identity)) and not _contradicts(compound, identity):
+                return identity.name
     return ""
 
 
 @cache
-def _keys(substance: Substance) -> set[str]:
-    return set(map(name_key, substance.names))
+def _keys(identity: Identity) -> set[str]:
+    return set(map(name_key, identity.names))
 
 
-def _isomers(compound: Compound, substances: Iterable[Substance]) -> list[str]:
-    alike = (each for each in substances if same_formula(compound.formula, each.formula))
+def _isomers(compound: Compound, identities: Iterable[Identity]) -> list[str]:
+    alike = (each for each in identities if same_formula(compound.formula, each.formula))
     return list(dict.fromkeys(each.name for each in alike if not _contradicts(compound, each)))
 
 
-def identify(compounds: Sequence[Compound], wanted: Sequence[Substance], note: Note) -> dict[Compound, str]:
+def identify(compounds: Sequence[Compound], wanted: Sequence[Identity], note: Note) -> dict[Compound, str]:
     """The fluid of each, or nothing. A fluid that the user has named settles the one compound that has its formula."""
     wanted = list(map(_completed, wanted))
     found = {compound: _named(compound, [*wanted, *_library()]) for compound in compounds}
-    left = [substance for substance in wanted if substance.name not in found.values()]
+    left = [identity for identity in wanted if identity.name not in found.values()]
     possible = {compound: _isomers(compound, left) for compound, name in found.items() if not name}
     for compound, names in possible.items():
         if len(names) == 1 and sum(names[0] in others for others in possible.values()) == 1:

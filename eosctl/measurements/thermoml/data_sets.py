@@ -32,7 +32,7 @@ def _of_blend(blend: Model, data: DataSet) -> DataSet:
     same = (np.abs(data.points.z - own) <= _SAME_SHARE).all(axis=0)
     remedy = f"{'/'.join(blend.shares)} as FLUID compares each point at its own"
     if data.points.is_fraction or not same.any():
-        raise Skipped(f"its composition is not that of {blend.substance.name}; {remedy}")
+        raise Skipped(f"its composition is not that of {blend.identity.name}; {remedy}")
     if not same.all():
         note(f"{data.path}, block {data.block}: {(~same).sum()} points are skipped for their compositions; {remedy}")
     data = data.subset(same)
@@ -80,7 +80,7 @@ class ThermoML:
             if problem := transport.lacking(model, [data.property]):
                 raise Skipped(problem)
             if model.is_blend and data.property in ("p_sat", "T_sat"):
-                raise Skipped(f"{model.substance.name} is a blend, and the block does not tell bubble from dew points")
+                raise Skipped(f"{model.identity.name} is a blend, and the block does not tell bubble from dew points")
             yield _of_blend(model, data) if reader.model is not model else data
         if len(block.properties) == 1 and (count := np.isnan(measured.values).sum()):
             note(f"{self.path}, block {block.number}: {count} points are skipped, since they give no value or a limit")
@@ -94,7 +94,7 @@ class ThermoML:
     ) -> list[tuple[Model, DataSet]]:
         """`wanted` are the fluids that the user has named. `model_for` takes a block's fluids, and may skip it."""
         compounds = list(dict.fromkeys(compound for block in self._paper.blocks for compound in block.compounds))
-        fluids = identify(compounds, [each.substance for each in wanted], lambda text: note(f"{self.path}: {text}"))
+        fluids = identify(compounds, [each.identity for each in wanted], lambda text: note(f"{self.path}: {text}"))
         skipped, found = dict[str, list[int]](), list[tuple[Model, DataSet]]()
         readers = list(self._readers(fluids, model_for, skipped))
         for model, reader in readers:
@@ -137,7 +137,7 @@ def only(model: Model) -> Callable[[list[str]], Model]:
     """For `ThermoML.data_sets`, to take the blocks of one fluid."""
 
     def model_for(names: list[str]) -> Model:
-        if sorted(names) not in (sorted(part.substance.name for part in parts_of(model)), [model.substance.name]):
+        if sorted(names) not in (sorted(part.identity.name for part in parts_of(model)), [model.identity.name]):
             raise Skipped(f"the fluid is {'/'.join(names)}")
         return model
 

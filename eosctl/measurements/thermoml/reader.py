@@ -37,7 +37,7 @@ class Compound(NamedTuple):
         return name[:80] + (f" ({self.formula[:30]})" if self.formula else "")
 
 
-class Column(NamedTuple):
+class BlockColumn(NamedTuple):
     """A property, a variable or a constraint. It is NaN in the rows that lack it."""
 
     label: str  # with its unit: `Mass density, kg/m3`
@@ -53,8 +53,8 @@ class Block(NamedTuple):
     number: int  # counted from 1
     compounds: list[Compound]
     phases: list[str]
-    conditions: list[Column]  # the variables and the constraints
-    properties: list[Column]
+    conditions: list[BlockColumn]  # the variables and the constraints
+    properties: list[BlockColumn]
     lines: list[int]
     has_additive: bool
 
@@ -110,7 +110,7 @@ def _compound(element: Element) -> Compound:
     )
 
 
-class _BlockReader:
+class _BlockParser:
     def __init__(self, name: str, root: Element) -> None:
         self._name = name
         self._compounds = {key: _compound(each) for each in root.findall("Compound") for key in _keys(each)}
@@ -162,9 +162,9 @@ class _BlockReader:
         number = _text(column, key)
         return [next((cell for cell in row.findall(tag) if _text(cell, key) == number), None) for row in rows]
 
-    def _constraint(self, element: Element, size: int) -> Column:
+    def _constraint(self, element: Element, size: int) -> BlockColumn:
         stated = [self._standard(each, each, "") for each in element.findall("ConstrUncertainty")]
-        return Column(
+        return BlockColumn(
             _text(element, "ConstraintID/ConstraintType/*"),
             _text(element, "ConstraintPhaseID/eConstraintPhase"),
             self._compound_of(element.find("ConstraintID")),
@@ -172,9 +172,9 @@ class _BlockReader:
             np.full(size, stated[0] if stated else np.nan),
         )
 
-    def _variable(self, element: Element, rows: list[Element]) -> Column:
+    def _variable(self, element: Element, rows: list[Element]) -> BlockColumn:
         cells = self._cells(rows, element, "VariableValue", "nVarNumber")
-        return Column(
+        return BlockColumn(
             _text(element, "VariableID/VariableType/*"),
             _text(element, "VarPhaseID/eVarPhase"),
             self._compound_of(element.find("VariableID")),
@@ -182,7 +182,7 @@ class _BlockReader:
             self._uncertainties(element, cells, "VarUncertainty"),
         )
 
-    def _property(self, element: Element, rows: list[Element]) -> Column:
+    def _property(self, element: Element, rows: list[Element]) -> BlockColumn:
         cells, group = self._cells(rows, element, "PropertyValue", "nPropNumber"), "Property-MethodID/PropertyGroup/*"
         combined = self._uncertainties(element, cells, "CombinedUncertainty")
         problem = ""
@@ -190,7 +190,7 @@ class _BlockReader:
             problem = "its values are predicted or correlated, not measured"
         elif not (presentation := _text(element, "ePresentation") or "Direct").startswith("Direct"):
             problem = f"its values are not direct ones ({presentation[:100]})"
-        return Column(
+        return BlockColumn(
             _text(element, f"{group}/ePropName"),
             _text(element, "PropPhaseID/ePropPhase"),
             self._compound_of(element.find("Property-MethodID")),
@@ -236,7 +236,7 @@ def _doi(citation: Element | None, path: str) -> str:
 
 def read_thermoml(source: InputFile) -> Paper:
     root = _tree(source)
-    reader, citation = _BlockReader(source.name, root), root.find("Citation")
+    reader, citation = _BlockParser(source.name, root), root.find("Citation")
     blocks = [reader.block(number, each) for number, each in enumerate(root.findall("PureOrMixtureData"), 1)]
     year = (_text(citation, "yrPubYr") or _text(citation, "TRCRefID/yrYrPub"))[:4]
     return Paper(_authors(citation), year, _doi(citation, source.name), blocks, len(root.findall("ReactionData")))

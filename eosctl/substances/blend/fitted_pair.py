@@ -7,7 +7,7 @@ from eosctl.substances.blend.model import Blend
 from eosctl.substances.blend.open_blend import OpenBlend
 from eosctl.substances.blend.pair_estimate import estimated_pair
 from eosctl.substances.blend.pairs import ESTIMATE, KEYS, KnownPair, own_pair
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.shipped import is_path
 
 PREFIX = "pairs.1."  # of each parameter's path in the file
@@ -15,7 +15,7 @@ _CITATION = f"Fitted with eosctl {__version__}; not published"
 
 
 class FittedPair(OpenBlend):
-    def replaced(self, spec: Table, name: str | None = None) -> FittedPair:
+    def replaced(self, spec: Toml, name: str | None = None) -> FittedPair:
         (table,), (pair,) = spec["pairs"], self.pairs
         parameters = pair.parameters._replace(**{key: table[key] for key in KEYS if key in table})
         known = [pair._replace(parameters=parameters)]
@@ -34,7 +34,7 @@ class FittedPair(OpenBlend):
 def starting_pair(blend: Blend, fresh: bool) -> FittedPair:
     """With the pair of a blend of two fluids; or, if `fresh`, with an estimate and no departure function."""
     first, second = models = [each.model for each in blend.components]
-    names = first.substance.name, second.substance.name
+    names = first.identity.name, second.identity.name
     pair = KnownPair(names, estimated_pair(first, second), ESTIMATE) if fresh else blend.pairs[0]
     values = dict(zip(KEYS, map(float, pair.parameters[:5]), strict=True))
     if pair.names != names:
@@ -44,7 +44,7 @@ def starting_pair(blend: Blend, fresh: bool) -> FittedPair:
     fluids = [model.label for model in models]
     if len(typed) == 2:
         fluids = [text if is_path(text.rpartition(":")[0] or text) else fluids[k] for k, text in enumerate(typed)]
-    table: Table = {"fluids": fluids, **values, "citation": _CITATION, "departure": pair.terms}
+    table: Toml = {"fluids": fluids, **values, "citation": _CITATION, "departure": pair.terms}
     if not pair.terms:
         del table["F"], table["departure"]
     spec = {"citation": _CITATION, "components": [{"fluid": fluid} for fluid in fluids], "pairs": [table]}

@@ -13,16 +13,17 @@ from eosctl.engine import interface
 from eosctl.engine.blend.surface import BlendSurface
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.families import FAMILIES
-from eosctl.engine.equations.mixture import Mixture, Pair
+from eosctl.engine.equations.mixture import Mixture, PairParameters
 from eosctl.engine.fluid import Fluid
 from eosctl.engine.surface import Limits, Surface
 from eosctl.errors import FluidError, InputError
+from eosctl.messages import Note
 from eosctl.substances.blend import names as compositions
 from eosctl.substances.blend import pairs
 from eosctl.substances.blend.pair_estimate import estimated_pair
 from eosctl.substances.blend.pairs import KnownPair
 from eosctl.substances.fluid_file.records import Correction, Source
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.pure.model import Model, fit_settings, parsed_transport
 from eosctl.substances.shipped import normalise
 
@@ -40,7 +41,7 @@ class Component(NamedTuple):
     mass: float
 
 
-def _transport(table: Table | str, reference: Reference, components: list[Surface], surface: Surface) -> Transport:
+def _transport(table: Toml | str, reference: Reference, components: list[Surface], surface: Surface) -> Transport:
     from eosctl.substances.blend.transport import blend_transport
 
     return blend_transport(parsed_transport(table), reference, components, surface)
@@ -50,13 +51,13 @@ class Blend(Model):
     is_blend = True
 
     def __init__(
-        self, document: Table, name: str, spec: Table, components: list[Component], known: list[KnownPair]
+        self, document: Toml, name: str, spec: Toml, components: list[Component], known: list[KnownPair]
     ) -> None:
         super().__init__(document, name, spec, open_reference=components[0].model.open_reference)
         self.components, self.pairs = components, known
-        self.names = [each.model.substance.name for each in components]
+        self.names = [each.model.identity.name for each in components]
 
-    def replaced(self, spec: Table, name: str | None = None) -> Blend:
+    def replaced(self, spec: Toml, name: str | None = None) -> Blend:
         return Blend(self.document, name or self.name, spec, self.components, self.pairs)
 
     def with_reference(self, name: str | None) -> Model:
@@ -78,13 +79,13 @@ class Blend(Model):
 
     @property
     def shares(self) -> dict[str, tuple[float, float]]:
-        return {each.model.substance.name: (each.mol, each.mass) for each in self.components}
+        return {each.model.identity.name: (each.mol, each.mass) for each in self.components}
 
     def _place(self, alias: str) -> int:
         for k, each in enumerate(self.components):
-            if normalise(alias) in map(normalise, each.model.substance.names):
+            if normalise(alias) in map(normalise, each.model.identity.names):
                 return k
-        raise InputError(f"{self.substance.name} has no component {alias!r}; they are {', '.join(self.names)}")
+        raise InputError(f"{self.identity.name} has no component {alias!r}; they are {', '.join(self.names)}")
 
     @property
     def cautions(self) -> list[str]:
@@ -92,7 +93,7 @@ class Blend(Model):
         for pair in self.pairs:
             if not pair.fitted:
                 why = "estimated" if pair.source == pairs.ESTIMATE else "not fitted to measurements"
-                why += ": all four are 1" if pair.parameters == Pair() else " from those of similar fluids"
+                why += ": all four are 1" if pair.parameters == PairParameters() else " from those of similar fluids"
                 unfitted.setdefault(why, []).append("/".join(pair.names))
         own = [f"the parameters of {', '.join(names)} are {why}" for why, names in unfitted.items()]
         return own if any(pair.is_own for pair in self.pairs) else [*own, *compositions.cautions(self.document)]
@@ -100,7 +101,7 @@ class Blend(Model):
     def _lacking(self, name: str) -> list[str]:
         """The components that keep a property from being mixed. Conductivity needs their viscosities too."""
         needed = {name, "viscosity"} if name == "conductivity" else {name}
-        return [each.model.substance.name for each in self.components if needed - set(each.model.transport_sources)]
+        return [each.model.identity.name for each in self.components if needed - set(each.model.transport_sources)]
 
     def why_no_transport(self, name: str) -> str:
         return f", since there is none for {' or '.join(self._lacking(name))}"
@@ -132,7 +133,7 @@ class Blend(Model):
         surface = BlendSurface(mixture, z, equation, self.limits, self.names, surfaces, transport)
         if self.reference == "components":
             return surface
-        unmoved = Fluid(self.substance.name, self.name, surface, "components")
+        unmoved = Fluid(self.identity.name, self.name, surface, "components")
         return surface.shifted(*interface.reference_offsets(unmoved, self.reference))
 
     @property
@@ -153,9 +154,9 @@ def molar_mass(model: Model) -> float:
     return sum(each.mol * each.model.equation.M for each in _pure_parts(model))
 
 
-def _components(label: str, spec: Table, parts: list[Model], warn: Callable[[str], None]) -> list[Component]:
+def _components(label: str, spec: Toml, parts: list[Model], warn: Note) -> list[Component]:
     """A part may be a blend. A fluid that is in several parts is summed."""
-    names = [part.substance.name for part in parts]
+    names = [part.identity.name for part in parts]
     amounts = np.array([row.get("fraction", 1 / len(parts)) for row in spec["components"]])
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise FluidError(f"{label} has {twice} twice")
@@ -174,7 +175,7 @@ def _components(label: str, spec: Table, parts: list[Model], warn: Callable[[str
         for model, own_mol, own_mass in _pure_parts(part):
             if any(FAMILIES[family].dimensional for family in model.equation.families):
                 raise FluidError(f"{label}: {model.label} is not a multiparameter equation, and cannot be a component")
-            name = model.substance.name
+            name = model.identity.name
             so_far = found.get(name, Component(model, 0.0, 0.0))
             if so_far.model.label != model.label:
                 raise FluidError(f"{label} has two models of {name}: {so_far.model.name} and {model.name}")
@@ -183,12 +184,12 @@ def _components(label: str, spec: Table, parts: list[Model], warn: Callable[[str
 
 
 def _own_pairs(
-    label: str, tables: Sequence[Table], given: Sequence[Table], listed: set[str], find: Callable[[str], Model]
-) -> dict[tuple[str, str], Table]:
+    label: str, tables: Sequence[Toml], given: Sequence[Toml], listed: set[str], find: Callable[[str], Model]
+) -> dict[tuple[str, str], Toml]:
     """A file's own pairs; and in their place or beside them, those `given` that are among the components."""
-    found: dict[frozenset[str], tuple[tuple[str, str], Table]] = {}
+    found: dict[frozenset[str], tuple[tuple[str, str], Toml]] = {}
     for own, table in [*((True, table) for table in tables), *((False, table) for table in given)]:
-        first, second = (find(fluid).substance.name for fluid in table["fluids"]) if own else table["fluids"]
+        first, second = (find(fluid).identity.name for fluid in table["fluids"]) if own else table["fluids"]
         if own and ((key := frozenset((first, second))) in found or len(key & listed) != 2):
             raise FluidError(f"{label}: the pair {first}/{second} must be of two of its components, and given once")
         if {first, second} <= listed:
@@ -197,13 +198,13 @@ def _own_pairs(
 
 
 def assembled(
-    document: Table,
+    document: Toml,
     name: str,
     find: Callable[[str], Model],
-    warn: Callable[[str], None],
+    warn: Note,
     as_printed: bool,
     estimate: bool,
-    given: Sequence[Table] = (),
+    given: Sequence[Toml] = (),
 ) -> Model:
     """One component alone is the pure fluid. `find` gives a component's model. `given` pairs replace any others."""
     spec, label = document["models"][name], document["name"]
@@ -211,7 +212,7 @@ def assembled(
     components = _components(label, spec, parts, warn)
     if len(components) == 1:
         return components[0].model
-    listed = {each.model.substance.name for part in parts for each in _pure_parts(part)}
+    listed = {each.model.identity.name for part in parts for each in _pure_parts(part)}
     tables = _own_pairs(label, spec.get("pairs", ()), given, listed, find)
     if any(table in given for table in tables.values()):  # the check values and the fit were of other pairs
         spec = {key: value for key, value in spec.items() if key not in ("checks", "fit")}
@@ -220,7 +221,7 @@ def assembled(
     inner = {frozenset(pair.names): pair for part in parts if isinstance(part, Blend) for pair in part.pairs}
     known, missing = [], []
     for one, other in combinations([each.model for each in components], 2):
-        names = one.substance.name, other.substance.name
+        names = one.identity.name, other.identity.name
         if pair := own.get(frozenset(names)) or inner.get(frozenset(names)):
             known.append(pair)
         elif pairs.is_shipped(*names):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from eosctl.errors import FluidError
-from eosctl.substances.fluid_file.shapes import Printed, Table
+from eosctl.substances.fluid_file.shapes import Printed, Toml
 from eosctl.substances.shipped import BLENDS, normalise, rows_of
 
 MODEL = "multifluid"
@@ -16,13 +16,13 @@ FORM = "such as R32/R1234yf=68.9/31.1mass or Methane/Ethane=0.9/0.1mol"
 _BASES = {"mass": "mass", "wt": "mass", "mol": "mol", "mole": "mol", "molar": "mol"}
 
 
-def _document(name: str, basis: str, fluids: list[str], fractions: list[str], **more: object) -> Table:
+def _document(name: str, basis: str, fluids: list[str], fractions: list[str], **more: object) -> Toml:
     components = [{"fluid": f, "fraction": Printed(x)} for f, x in zip(fluids, fractions, strict=True)]
     spec = {"citation": _CITATION, **more, "basis": basis, "components": components}
     return {"format": 2, "name": name, "models": {MODEL: spec}}
 
 
-def _named(name: str, aliases: str, basis: str, percent: str, fluids: str) -> Table:
+def _named(name: str, aliases: str, basis: str, percent: str, fluids: str) -> Toml:
     zero = {"reference_state": "IIR"} if re.match(r"R\d", name) else {}
     document = _document(name, basis, fluids.split(), percent.split(), **zero)
     if os.path.isfile(path := os.path.join(BLENDS, "transport", f"{normalise(name)}.toml")):
@@ -31,17 +31,17 @@ def _named(name: str, aliases: str, basis: str, percent: str, fluids: str) -> Ta
     return ({"format": 2, "name": name, "aliases": aliases.split(",")} if aliases else {}) | document
 
 
-def named_blends() -> Iterator[Table]:
+def named_blends() -> Iterator[Toml]:
     return (_named(*row) for row in rows_of(BLENDS, "named.tsv"))
 
 
-def named_blend(name: str) -> Table | None:
+def named_blend(name: str) -> Toml | None:
     key = normalise(name).removesuffix(".mix")
     rows = (row for row in rows_of(BLENDS, "named.tsv") if key in map(normalise, (row[0], *row[1].split(","))))
     return next((_named(*row) for row in rows), None) if key else None
 
 
-def is_named_blend(document: Table) -> bool:
+def is_named_blend(document: Toml) -> bool:
     """Whether it has the name and the composition of a shipped blend."""
     shipped = named_blend(document["name"])
     return shipped is not None and all(
@@ -51,7 +51,7 @@ def is_named_blend(document: Table) -> bool:
     )
 
 
-def cautions(document: Table) -> list[str]:
+def cautions(document: Toml) -> list[str]:
     """Where a shipped blend's model is known to miss its published values."""
     return [
         text for name, text in rows_of(BLENDS, "cautions.tsv") if name == document["name"] and is_named_blend(document)
@@ -78,7 +78,7 @@ def parts_of(text: str) -> list[str]:
     return [name.strip() for name in re.split("[/&]", names.removesuffix(f":{MODEL}"))]
 
 
-def without_fractions(fluids: list[str]) -> Table:
+def without_fractions(fluids: list[str]) -> Toml:
     spec = {"citation": _CITATION, "components": [{"fluid": fluid} for fluid in fluids]}
     return {"format": 3, "name": "/".join(fluids), "models": {MODEL: spec}}
 
@@ -92,7 +92,7 @@ def _from_coolprop(text: str) -> str:
     return f"{names}={fractions}mol"
 
 
-def typed_blend(text: str) -> Table:
+def typed_blend(text: str) -> Toml:
     if "&" in text and "=" not in text:
         text = _from_coolprop(text)
     names, sign, amounts = text.strip().removesuffix(f":{MODEL}").rpartition("=")

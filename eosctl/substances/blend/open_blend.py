@@ -11,7 +11,7 @@ from eosctl.arrays import Array, Index
 from eosctl.engine.fluid import Fluid
 from eosctl.errors import InputError
 from eosctl.substances.blend.model import Blend, molar_mass
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.pure.model import Model
 from eosctl.substances.shipped import normalise
 
@@ -21,7 +21,7 @@ def _resolved(known: Mapping[str, str], alias: str) -> str:
 
 
 def _aliases(models: list[Model]) -> dict[str, str]:
-    return {normalise(alias): model.substance.name for model in models for alias in model.substance.names}
+    return {normalise(alias): model.identity.name for model in models for alias in model.identity.names}
 
 
 class OpenBlend(Blend):
@@ -34,15 +34,15 @@ class OpenBlend(Blend):
         spec = blend.spec | {"reference_state": "components"} if "reference_state" in blend.spec else blend.spec
         super().__init__(blend.document, blend.name, spec, blend.components, blend.pairs)
         self.parts = parts or [each.model for each in blend.components]
-        self.part_names, self._known = [part.substance.name for part in self.parts], _aliases(self.parts)
+        self.part_names, self._known = [part.identity.name for part in self.parts], _aliases(self.parts)
 
-    def replaced(self, spec: Table, name: str | None = None) -> OpenBlend:
+    def replaced(self, spec: Toml, name: str | None = None) -> OpenBlend:
         return OpenBlend(super().replaced(spec, name), self.parts)
 
     def with_reference(self, name: str | None) -> Model:
         if name not in (None, "components"):
             raise InputError(
-                f"{self.substance.name} has no fixed composition, so its zero of h and s is the components', not {name}"
+                f"{self.identity.name} has no fixed composition, so its zero of h and s is the components', not {name}"
             )
         return self
 
@@ -52,7 +52,7 @@ class OpenBlend(Blend):
 
     @cached_property
     def fluid(self) -> Fluid:
-        fluid = Fluid(self.substance.name, self.name, self.surface, self.reference, needs_z=True)
+        fluid = Fluid(self.identity.name, self.name, self.surface, self.reference, needs_z=True)
         fluid.resolve = partial(_resolved, _aliases([each.model for each in self.components]))
         return fluid
 

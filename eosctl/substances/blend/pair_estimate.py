@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.engine.equations.mixture import Pair
+from eosctl.engine.equations.mixture import PairParameters
 from eosctl.engine.variables import homogeneous
 from eosctl.substances.pure.model import Model
 from eosctl.substances.shipped import BLENDS, rows_of
@@ -24,7 +24,7 @@ TRAITS = ("ln_T", "ln_v", "Z", "slope", "H", "F", "Cl", "HF", "O", "unsaturation
 
 def traits(model: Model) -> Array | None:
     """What makes fluids alike: the equation at its reducing point, and the formula. None without a formula."""
-    if not re.fullmatch(r"([A-Z][a-z]?\d{0,3})+", formula := model.substance.formula):
+    if not re.fullmatch(r"([A-Z][a-z]?\d{0,3})+", formula := model.identity.formula):
         return None
     atoms: Counter[str] = Counter()
     for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", formula):
@@ -61,12 +61,12 @@ def _fitted() -> tuple[Array, Array, Array]:
     return np.array(lengths[1:], float), np.array([row[1:] for row in fluids], float), weights
 
 
-def estimated_pair(first: Model, second: Model) -> Pair:
+def estimated_pair(first: Model, second: Model) -> PairParameters:
     """The volumes' parameters stay 1, and so do all four if a fluid's file has no formula."""
     both = [each for each in (traits(first), traits(second)) if each is not None]
     if len(both) < 2:
-        return Pair()
+        return PairParameters()
     lengths, known, weights = _fitted()
     a, b = likeness(np.array(both), known, lengths)
     gamma_T, beta_T = np.exp(a @ weights @ b).tolist()
-    return Pair(beta_T, gamma_T)
+    return PairParameters(beta_T, gamma_T)

@@ -11,9 +11,9 @@ import numpy as np
 
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.ideal import IdealGas
-from eosctl.engine.equations.mixture import Pair
+from eosctl.engine.equations.mixture import PairParameters
 from eosctl.substances.fluid_file.records import Correction
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.pure.model import term_columns
 from eosctl.substances.shipped import BLENDS, rows_of
 
@@ -23,23 +23,23 @@ ESTIMATE = "an estimate from the fitted pairs of similar fluids"
 
 class KnownPair(NamedTuple):
     names: tuple[str, str]  # in the order to which the betas belong
-    parameters: Pair
+    parameters: PairParameters
     source: str
     corrections: tuple[Correction, ...] = ()
-    terms: Table | None = None  # of the departure function, as a file has them
+    terms: Toml | None = None  # of the departure function, as a file has them
     is_own: bool = False  # a user's, and not the shipped one
 
     @property
     def fitted(self) -> bool:
-        return self.source != ESTIMATE and self.parameters[:5] != Pair()[:5]
+        return self.source != ESTIMATE and self.parameters[:5] != PairParameters()[:5]
 
 
-def _read(*path: str) -> Table:
+def _read(*path: str) -> Toml:
     with open(os.path.join(BLENDS, *path), "rb") as file:
         return tomllib.load(file)
 
 
-def _departure(terms: Table) -> Equation:
+def _departure(terms: Toml) -> Equation:
     """GERG's `exp(-eta (delta - epsilon)^2 - beta (delta - gamma))` is a Gaussian, or without eta an exponential."""
     terms = {family: list(rows) for family, rows in terms.items()}
     for row in terms.pop("gerg", ()):
@@ -54,13 +54,13 @@ def _departure(terms: Table) -> Equation:
 
 
 @cache
-def _shipped_departure(name: str) -> tuple[Table, Equation]:
+def _shipped_departure(name: str) -> tuple[Toml, Equation]:
     terms = _read("departures", f"{name}.toml")
     return terms, _departure(terms)
 
 
 @cache
-def _shipped() -> tuple[dict[frozenset[str], list[str]], Table]:
+def _shipped() -> tuple[dict[frozenset[str], list[str]], Toml]:
     return {frozenset(row[:2]): row for row in rows_of(BLENDS, "pairs.tsv")}, _read("sources.toml")
 
 
@@ -78,12 +78,12 @@ def shipped_pair(first: str, second: str, as_printed: bool) -> KnownPair:
             where = f"{first}/{second}, {row['key']}"
             corrections.append(Correction(where, str(row["printed"]), str(row["used"]), row["evidence"]))
     terms, function = _shipped_departure(departure) if departure else (None, None)
-    parameters = Pair(**values, departure=function)
+    parameters = PairParameters(**values, departure=function)
     return KnownPair((first, second), parameters, sources["citations"][source], tuple(corrections), terms)
 
 
-def own_pair(names: tuple[str, str], table: Table) -> KnownPair:
+def own_pair(names: tuple[str, str], table: Toml) -> KnownPair:
     departure = _departure(table["departure"]) if any(table.get("departure", {}).values()) else None
     values = {"F": 1.0 if departure else 0.0} | {key: float(table[key]) for key in KEYS if key in table}
     source, terms = table.get("citation", "the fluid file"), table["departure"] if departure else None
-    return KnownPair(names, Pair(**values, departure=departure), source, (), terms, is_own=True)
+    return KnownPair(names, PairParameters(**values, departure=departure), source, (), terms, is_own=True)

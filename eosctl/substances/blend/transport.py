@@ -12,7 +12,7 @@ from eosctl.engine.surface import Surface
 from eosctl.engine.transport.mixing import MixedConductivity, MixedTension, MixedViscosity
 from eosctl.engine.transport.models import Coefficient, Range, SurfaceTension
 from eosctl.engine.transport_values import Transport
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.fluid_file.transport import ESTIMATE, Reference, TransportSource, build_transport
 
 _RULES = {
@@ -40,7 +40,7 @@ def mixed_source(name: str) -> TransportSource:
     )
 
 
-def blend_transport(table: Table, reference: Reference, components: Sequence[Surface], blend: Surface) -> Transport:
+def blend_transport(table: Toml, reference: Reference, components: Sequence[Surface], blend: Surface) -> Transport:
     assert isinstance(blend, BlendSurface)
     own, surfaces = build_transport(table, blend, reference), tuple(components)
     viscosities, conductivities, tensions = zip(*(surface.transport[:3] for surface in surfaces), strict=True)

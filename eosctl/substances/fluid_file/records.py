@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 
-class Substance(NamedTuple):
+class Identity(NamedTuple):
     name: str
     full_name: str
     formula: str

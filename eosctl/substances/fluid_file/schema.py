@@ -18,7 +18,7 @@ from eosctl.substances.fluid_file.shapes import (
     POSITIVE,
     SETTING,
     TEXT,
-    Table,
+    Toml,
     Value,
     check_shape,
     is_number,
@@ -106,7 +106,7 @@ _DOCUMENT = {
 }
 
 
-def validate(document: Table) -> None:
+def validate(document: Toml) -> None:
     """Raise FluidError, naming the key, unless `document` is a whole and consistent fluid file."""
     if is_number(version := document.get("format")) and version not in range(1, FORMAT + 1):
         refuse("", f"has format {version}, and this eosctl reads up to format {FORMAT}; upgrade eosctl")
@@ -131,7 +131,7 @@ _SINCE_FORMAT_2 = {
 }
 
 
-def needed_format(document: Table) -> int:
+def needed_format(document: Toml) -> int:
     if any(is_blend(model) and ("fit" in model or "basis" not in model) for model in document["models"].values()):
         return 3
     if "transport" in document:
@@ -146,11 +146,11 @@ def needed_format(document: Table) -> int:
     return 1
 
 
-def is_blend(model: Table) -> bool:
+def is_blend(model: Toml) -> bool:
     return isinstance(model, dict) and "components" in model
 
 
-def validate_model(model: Table, path: str) -> None:
+def validate_model(model: Toml, path: str) -> None:
     check_shape(model, _BLEND if is_blend(model) else _MODEL, path)
     require_reasons(model.get("checks", []), path)
     if not is_blend(model):
@@ -165,7 +165,7 @@ def validate_model(model: Table, path: str) -> None:
         refuse(f"{path}.pairs", "has an F without a departure function for it to scale")
 
 
-def _validate_equation(model: Table, path: str) -> None:
+def _validate_equation(model: Toml, path: str) -> None:
     if not 0 < (count := sum(map(len, model["residual"].values()))) <= MAX_TERMS:
         refuse(f"{path}.residual", f"has {count} terms; it needs from 1 to {MAX_TERMS}")
     if not 8.2 < model["constants"]["R"] < 8.4:
@@ -187,7 +187,7 @@ def _validate_equation(model: Table, path: str) -> None:
             refuse(f"{path}.corrections", f"names the key {correction['key']!r}, which is not a single value")
 
 
-def locate(model: Table, key: str) -> tuple[Table, str]:
+def locate(model: Toml, key: str) -> tuple[Toml, str]:
     """The table and the last key of a dotted path such as `residual.power.3.n`. Rows count from 1."""
     *steps, last = key.split(".")
     table: Any = model
@@ -196,7 +196,7 @@ def locate(model: Table, key: str) -> tuple[Table, str]:
     return table, last
 
 
-def changed(model: Table, values: dict[str, Any]) -> Table:
+def changed(model: Toml, values: dict[str, Any]) -> Toml:
     """A copy of `model` with new values at some dotted paths. It shares whatever is unchanged."""
     result = dict(model)
     for key, value in values.items():

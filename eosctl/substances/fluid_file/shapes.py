@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 from eosctl.errors import FluidError
 
 MAX_TERMS = 500
-Table = dict[str, Any]
+Toml = dict[str, Any]
 
 
 class Printed(float):
@@ -42,7 +42,7 @@ def one_of(*choices: object) -> Value:
     return Value("one of " + ", ".join(map(repr, choices)), lambda value: value in choices and value is not True)
 
 
-def numbers(*keys: str) -> Table:
+def numbers(*keys: str) -> Toml:
     return dict.fromkeys(keys, NUMBER)
 
 
@@ -86,6 +86,6 @@ def check_shape(value: Any, shape: Any, path: str) -> None:
                 refuse(path, f"lacks the key {key!r}")
 
 
-def require_reasons(checks: list[Table], path: str) -> None:
+def require_reasons(checks: list[Toml], path: str) -> None:
     if any("relative_tolerance" in check and not check.get("reason") for check in checks):
         refuse(f"{path}.checks", "widens a tolerance without giving a reason")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from eosctl.substances.fluid_file.shapes import Printed, Table
+from eosctl.substances.fluid_file.shapes import Printed, Toml
 
 _UNITS = {"M": "g/mol", "R": "J/(mol K)", "T": "K", "T0": "K", "p": "MPa", "p0": "MPa", "rho": "mol/dm3"}
 
@@ -39,7 +39,7 @@ def _is_section(value: Any) -> bool:
     )
 
 
-def _rows(rows: list[Table]) -> Iterator[str]:
+def _rows(rows: list[Toml]) -> Iterator[str]:
     cells = [[f"{_key(key)} = {_value(item)}" for key, item in row.items()] for row in rows]
     widths = [max(len(row[k]) for row in cells if k < len(row)) + 1 for k in range(max(map(len, cells)))]
     for row in cells:
@@ -47,7 +47,7 @@ def _rows(rows: list[Table]) -> Iterator[str]:
         yield "    { " + " ".join(padded + row[-1:]) + " },"
 
 
-def _lines(table: Table, path: tuple[str, ...]) -> Iterator[str]:
+def _lines(table: Toml, path: tuple[str, ...]) -> Iterator[str]:
     for key, value in table.items():
         if _is_section(value):
             continue
@@ -71,5 +71,5 @@ def _lines(table: Table, path: tuple[str, ...]) -> Iterator[str]:
                 yield from _lines(part, (*path, key))
 
 
-def write_toml(document: Table) -> str:
+def write_toml(document: Toml) -> str:
     return "\n".join(_lines(document, ())) + "\n"

@@ -24,7 +24,7 @@ from eosctl.substances.fluid_file.shapes import (
     NUMBER,
     POSITIVE,
     TEXT,
-    Table,
+    Toml,
     Value,
     check_shape,
     is_number,
@@ -36,7 +36,7 @@ from eosctl.substances.fluid_file.shapes import (
 PROPERTIES = ("viscosity", "conductivity", "surface_tension")
 ECS, ESTIMATE = "extended corresponding states", "estimate"
 KINDS = ("reference correlation", "correlation", ECS, "entropy scaling", ESTIMATE)
-Reference = Callable[[str], tuple[Surface, Table]]
+Reference = Callable[[str], tuple[Surface, Toml]]
 
 _MPA, _MOL_DM3, _G_MOL, _NM = 1e6, 1e3, 1e-3, 1e-9
 _UNITS = {"viscosity": MICRO, "conductivity": MILLI}
@@ -49,7 +49,7 @@ _FORMULAS: dict[str, Collection[str]] = {
 }
 
 
-def _positive(*keys: str) -> Table:
+def _positive(*keys: str) -> Toml:
     return dict.fromkeys(keys, POSITIVE)
 
 
@@ -92,7 +92,7 @@ class TransportSource(NamedTuple):
     checks: tuple[CheckTable, ...]
 
 
-def _formula(spec: Table, key: str) -> Formula:
+def _formula(spec: Toml, key: str) -> Formula:
     definitions = {**spec.get("constants", {}), **spec.get("where", {}), "dilute": spec["dilute"]}
     return Formula(spec[key], definitions, _FORMULAS[key])
 
@@ -101,7 +101,7 @@ def _is_constant(value: Any) -> bool:
     return is_number(value) or (isinstance(value, list) and 0 < len(value) <= MAX_TERMS and all(map(is_number, value)))
 
 
-def _validate_names(spec: Table, path: str) -> None:
+def _validate_names(spec: Toml, path: str) -> None:
     taken = {*_FORMULAS["critical"], "dilute"}
     for section, shape in (("constants", Value("a number or a list of numbers", _is_constant)), ("where", TEXT)):
         if len(spec.get(section, ())) > MAX_TERMS:
@@ -115,7 +115,7 @@ def _validate_names(spec: Table, path: str) -> None:
             taken.add(name)
 
 
-def _validate_coefficient(spec: Table, path: str) -> None:
+def _validate_coefficient(spec: Toml, path: str) -> None:
     mapped = "corresponding_states" in spec
     if ("residual" in spec) == mapped or ("density_factor" in spec) != mapped:
         refuse(path, "needs either residual, or both corresponding_states and density_factor")
@@ -150,18 +150,18 @@ def validate_transport(table: Any, path: str = "transport") -> None:
         refuse(f"{path}.conductivity", "has a critical enhancement, which needs a viscosity")
 
 
-def _range(spec: Table) -> Range:
+def _range(spec: Toml) -> Range:
     span = spec.get("range", {})
     T_max = min(span.get("T_max", inf), spec.get("T_c", inf))
     ceiling = tuple((float(row["T"]), row["p"] * _MPA) for row in span.get("ceiling", ()))
     return Range(float(span.get("T_min", 0)), float(T_max), span.get("p_max", inf) * _MPA, ceiling)
 
 
-def _is_estimate(spec: Table) -> bool:
+def _is_estimate(spec: Toml) -> bool:
     return bool(spec.get("kind") == ESTIMATE or spec.get("estimate"))
 
 
-def transport_sources(table: Table) -> dict[str, TransportSource]:
+def transport_sources(table: Toml) -> dict[str, TransportSource]:
     """For each property that a validated table has a model of."""
     return {
         name: TransportSource(
@@ -178,13 +178,13 @@ def transport_sources(table: Table) -> dict[str, TransportSource]:
     }
 
 
-def reference_correlation(table: Table, name: str) -> Correlation | None:
+def reference_correlation(table: Toml, name: str) -> Correlation | None:
     """The residual viscosity or conductivity that a fluid lends to others, if it has one of its own."""
     spec = table.get("as_reference", {}).get(name) or table.get(name, {})
     return Correlation(_formula(spec, "residual"), _UNITS[name]) if "residual" in spec else None
 
 
-def _residual(spec: Table, name: str, reference: Reference) -> Correlation | CorrespondingStates:
+def _residual(spec: Toml, name: str, reference: Reference) -> Correlation | CorrespondingStates:
     if "residual" in spec:
         return Correlation(_formula(spec, "residual"), _UNITS[name])
     own = spec["corresponding_states"]
@@ -200,18 +200,18 @@ def _residual(spec: Table, name: str, reference: Reference) -> Correlation | Cor
     return CorrespondingStates(mapping, correlation, _formula(spec, "density_factor"), mass_factor)
 
 
-def _crossover(table: Table) -> tuple[CorrelationLength, float]:
+def _crossover(table: Toml) -> tuple[CorrelationLength, float]:
     """The correlation length, and the cutoff wave number qD."""
     scales = float(table["T_ref"]), table["p_c"] * _MPA, table["rho_c"] * _MOL_DM3, table["xi0"] * _NM
     length = CorrelationLength(*scales, float(table["Gamma"]), float(table["nu"]), float(table["gamma"]))
     return length, 1 / (table["qD_inverse"] * _NM)
 
 
-def build_transport(table: Table, surface: Surface, reference: Reference) -> Transport:
+def build_transport(table: Toml, surface: Surface, reference: Reference) -> Transport:
     """The models of a validated table, on one equation of the fluid. `reference` opens another fluid by name."""
-    opened: dict[str, tuple[Surface, Table]] = {}
+    opened: dict[str, tuple[Surface, Toml]] = {}
 
-    def open_once(fluid: str) -> tuple[Surface, Table]:
+    def open_once(fluid: str) -> tuple[Surface, Toml]:
         """Both properties then share one conformal state."""
         if fluid not in opened:
             opened[fluid] = reference(fluid)

@@ -8,8 +8,9 @@ from typing import Any
 
 from eosctl.engine.equations.families import FAMILIES
 from eosctl.errors import FluidError, InputError
+from eosctl.messages import Note
 from eosctl.substances.fluid_file.schema import validate_model
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.pure.model import Model
 
 
@@ -19,7 +20,7 @@ def tidy(value: float) -> float:
     return short if abs(short - value) <= 2e-15 * abs(value) else float(value)
 
 
-def add_term(residual: Table, family: str, **row: float) -> None:
+def add_term(residual: Toml, family: str, **row: float) -> None:
     """File a term under the simplest family that holds it."""
     if family == "lemmon2005" and not row["m"]:
         family = "exponential"
@@ -49,8 +50,8 @@ def numbered(names: Iterable[str]) -> list[str]:
 
 
 def assemble(
-    header: Table, equations: Iterable[tuple[str, Callable[[], Model]]], wanted: str | None, warn: Callable[[str], None]
-) -> Table:
+    header: Toml, equations: Iterable[tuple[str, Callable[[], Model]]], wanted: str | None, warn: Note
+) -> Toml:
     """A document with the first equation, the one named `wanted`, or "all" that can be converted."""
     listed = list(equations)
     available = dict(zip(numbered([name for name, _ in listed]), (convert for _, convert in listed), strict=True))
@@ -75,7 +76,7 @@ def assemble(
     return {"format": 1, **header, "models": models}
 
 
-def checked(name: str, spec: Table) -> Model:
+def checked(name: str, spec: Toml) -> Model:
     spec["residual"] = {family: spec["residual"][family] for family in FAMILIES if family in spec["residual"]}
     validate_model(spec, "the converted model")
     return Model({"name": name}, "imported", spec)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from eosctl.errors import FluidError
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.messages import Note
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.formats.common import add_term, assemble, checked, tidy
 from eosctl.substances.pure.model import G_MOL, MOL_DM3, MPA, Model
 
@@ -27,12 +27,12 @@ _MELTING = {"Simon": "simon", "polynomial_in_Tr": "reduced", "polynomial_in_Thet
 _ANCILLARIES = {"p": "pS", "rho_liq": "rhoL", "rho_vap": "rhoV"}
 
 
-def _rows(block: Table) -> list[Table]:
+def _rows(block: Toml) -> list[Toml]:
     columns = {key: value for key, value in block.items() if isinstance(value, list)}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def read_coolprop(text: str, wanted: str | None, warn: Callable[[str], None]) -> Table:
+def read_coolprop(text: str, wanted: str | None, warn: Note) -> Toml:
     try:
         data = json.loads(text)
         if isinstance(data, list):
@@ -54,13 +54,13 @@ def read_coolprop(text: str, wanted: str | None, warn: Callable[[str], None]) ->
         raise FluidError(f"not a valid CoolProp fluid: {error}") from None
 
 
-def _model_name(eos: Table) -> str:
+def _model_name(eos: Toml) -> str:
     """`Lemmon-JCED-2006` becomes `lemmon2006`."""
     match = re.match(r"([A-Za-z]+)[^,]*?(\d{4})", eos.get("BibTeX_EOS", ""))
     return "".join(match.groups()).lower() if match else "imported"
 
 
-def _model(data: Table, eos: Table, primary: bool) -> Model:
+def _model(data: Toml, eos: Toml, primary: bool) -> Model:
     if eos.get("pseudo_pure"):
         raise FluidError(
             "it is a blend (pseudo_pure), and eosctl computes blends from their components: see `eosctl fluids`"
@@ -69,7 +69,7 @@ def _model(data: Table, eos: Table, primary: bool) -> Model:
         raise FluidError("its alpha0_prefactor is not 1, which would scale ln delta too; that is not supported")
     reducing = eos["STATES"]["reducing"]
     critical = data["STATES"]["critical"] if primary else reducing
-    residual: Table = {}
+    residual: Toml = {}
     for block in eos["alphar"]:
         if not (family := _RESIDUAL.get(block["type"].removeprefix("ResidualHelmholtz"))):
             raise FluidError(f"the residual block {block['type']} is not supported")
@@ -105,13 +105,13 @@ def _model(data: Table, eos: Table, primary: bool) -> Model:
     return checked(data["INFO"]["NAME"], spec)
 
 
-def _ideal(blocks: list[Table], T_r: float) -> Table:
-    ideal: Table = {"a1": 0.0, "a2": 0.0, "log_tau": 0.0}
+def _ideal(blocks: list[Toml], T_r: float) -> Toml:
+    ideal: Toml = {"a1": 0.0, "a2": 0.0, "log_tau": 0.0}
 
     def add(key: str, **row: float) -> None:
         ideal.setdefault(key, []).append({name: tidy(value) for name, value in row.items()})
 
-    def cp0_power(c: float, t: float, block: Table) -> None:
+    def cp0_power(c: float, t: float, block: Toml) -> None:
         """CoolProp integrates from T0, and turns tau into a temperature with the block's own Tc."""
         T0, Tc = block["T0"], block["Tc"]
         if t == -1:
@@ -165,14 +165,14 @@ def _ideal(blocks: list[Table], T_r: float) -> Table:
     return ideal | {key: tidy(ideal[key]) for key in ("a1", "a2", "log_tau")}
 
 
-def _ancillary(block: Table, name: str) -> Table:
+def _ancillary(block: Toml, name: str) -> Toml:
     form = "1 + S" if block["type"] == "rhoLnoexp" else "exp(S Tc/T)" if block["using_tau_r"] else "exp(S)"
     value = tidy(block["reducing_value"] / (MPA if name == "p" else MOL_DM3))
     terms = [{"n": n, "t": t} for n, t in zip(block["n"], block["t"], strict=True)]
     return {"form": form, "T_r": block["T_r"], "value_r": value, "terms": terms}
 
 
-def _melting(kind: str, part: Table) -> Table:
+def _melting(kind: str, part: Toml) -> Toml:
     if kind not in _MELTING:
         raise FluidError(f"the melting line {kind} is not supported")
     terms = [{"a": tidy(part["a"] / MPA), "t": part["c"]}] if kind == "Simon" else _rows(part)
@@ -180,11 +180,11 @@ def _melting(kind: str, part: Table) -> Table:
     return {"form": _MELTING[kind], **limits, "terms": terms}
 
 
-def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
+def write_coolprop(model: Model, warn: Note) -> str:
     """The model needs its three ancillaries: CoolProp starts its iterations from them."""
     equation, limits, fluid, document = model.equation, model.surface.limits, model.fluid, model.document
 
-    def state(**inputs: Any) -> Table:
+    def state(**inputs: Any) -> Toml:
         at = fluid.state(**inputs, extrapolate=True)
         return {"T": at.T, "p": at.p, "rhomolar": at.rho, "hmolar": at.h, "smolar": at.s}
 
@@ -201,7 +201,7 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
         alphar.append({"type": f"ResidualHelmholtz{kind}", **block})
     ideal = equation.ideal
     # CoolProp's only tau ln tau is the 1/T term of cp0. Integrated from T0 = Tc, it brings tau - 1 with it.
-    alpha0: list[Table] = [
+    alpha0: list[Toml] = [
         {"type": "Lead", "a1": ideal.a1 - ideal.tau_log_tau, "a2": ideal.a2 + ideal.tau_log_tau},
         {"type": "LogTau", "a": ideal.log_tau},
     ]
@@ -218,7 +218,7 @@ def write_coolprop(model: Model, warn: Callable[[str], None]) -> str:
     for kind, pairs in (("Power", ideal.power), ("PlanckEinstein", ideal.planck_einstein)):
         if pairs:
             alpha0.append({"type": kind, "n": [n for n, _ in pairs], "t": [t for _, t in pairs]})
-    extras: Table = {}
+    extras: Toml = {}
     for name, ancillary in model.ancillaries.items():
         extras[_ANCILLARIES[name]] = {
             "type": "rhoLnoexp" if ancillary.form == "1 + S" else "pV" if name == "p" else "rhoV",

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,8 @@ import numpy as np
 from eosctl.engine import interface
 from eosctl.engine.variables import Caloric, ideal_gas
 from eosctl.errors import FluidError
-from eosctl.substances.fluid_file.shapes import MAX_TERMS, Table
+from eosctl.messages import Note
+from eosctl.substances.fluid_file.shapes import MAX_TERMS, Toml
 from eosctl.substances.formats.common import add_term, assemble, checked, numbered, tidy
 from eosctl.substances.pure.model import Model
 
@@ -22,7 +22,7 @@ ANCILLARY_BLOCKS = {"p": "PS", "rho_liq": "DL", "rho_vap": "DV"}
 ANCILLARY_FORMS = ("1 + S", "exp(S)", "exp(S Tc/T)")
 
 
-class _Block:
+class _Section:
     """The lines of one section, read in order. Comments are kept apart."""
 
     def __init__(self, tag: str, lines: list[tuple[int, str]]) -> None:
@@ -34,7 +34,7 @@ class _Block:
         self.code, self.title = first[:3].strip().upper(), first[3:].strip(" !\t")
         self._next = 1
 
-    def restart(self, skip: int = 0) -> _Block:
+    def restart(self, skip: int = 0) -> _Section:
         self._next = 1 + skip
         return self
 
@@ -62,7 +62,7 @@ class _Block:
         return [int(count) for count in counts]
 
 
-def read_fld(text: str, wanted: str | None, warn: Callable[[str], None]) -> Table:
+def read_fld(text: str, wanted: str | None, warn: Note) -> Toml:
     sections: list[tuple[str, list[tuple[int, str]]]] = [("", [])]
     for number, line in enumerate(text.split("\n"), 1):
         if match := re.match(r"\s*([#@][A-Za-z]{2,3})\b", line):
@@ -77,7 +77,7 @@ def read_fld(text: str, wanted: str | None, warn: Callable[[str], None]) -> Tabl
     formula = re.search(r"\{(\w+)\}", "".join(line for _, line in sections[0][1][:4]))
     header = {"name": top[0], "full_name": top[2], "formula": formula[1] if formula else top[3], "cas": top[1]}
     header = {key: value for key, value in header.items() if value.strip("?")}
-    blocks = [_Block(tag, lines) for tag, lines in sections[1:]]
+    blocks = [_Section(tag, lines) for tag, lines in sections[1:]]
     equations = sorted((block for block in blocks if block.tag[1:] == "EOS"), key=lambda block: block.tag != "#EOS")
     names = [_name(eos) for eos in equations]
     if wanted and wanted.lower() not in ("all", *numbered(names)):
@@ -90,13 +90,13 @@ def read_fld(text: str, wanted: str | None, warn: Callable[[str], None]) -> Tabl
         raise FluidError(f"a constant is zero or too large ({error})") from None
 
 
-def _name(eos: _Block) -> str:
+def _name(eos: _Section) -> str:
     """`... of Richter et al. (2011)` becomes `richter2011`, and `...; de Reuck & Craven (1993)` `dereuck1993`."""
     match = re.search(r".*(?: of|;) (?!state)((?:(?:de|van|von|da|di|le) )*[^\s,]+)[^;]*?\((\d{4})\)", eos.title)
     return _plain("".join(match.groups()) if match else eos.code)
 
 
-def _released_name(eos: _Block) -> str:
+def _released_name(eos: _Section) -> str:
     """What the first release called it, which still finds it."""
     match = re.search(r".* of ([^\s,]+).*?\((\d{4})\)", eos.title)
     return _plain("".join(match.groups()) if match else eos.code)
@@ -106,7 +106,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower()) or "imported"
 
 
-def _model(eos: _Block, blocks: list[_Block], top: list[str], warn: Callable[[str], None]) -> Model:
+def _model(eos: _Section, blocks: list[_Section], top: list[str], warn: Note) -> Model:
     if not eos.code.startswith("FE"):
         raise FluidError(f"the block {eos.code} is not a Helmholtz equation (FEQ), and is not supported")
     T_min, T_max, p_max, _ = (eos.numbers(1)[0] for _ in range(4))
@@ -119,7 +119,7 @@ def _model(eos: _Block, blocks: list[_Block], top: list[str], warn: Callable[[st
         raise FluidError(f"the ideal-gas block {pointer} is {'not supported' if ideal else 'missing'}")
     stated = {"T_critical": T_c, "p_critical": tidy(p_c * KPA), "rho_critical": rho_c, "T_triple": T_triple}
     doi = next((line[5:].strip() for line in eos.remarks if line.upper().startswith(":DOI:")), "")
-    spec: Table = {
+    spec: Toml = {
         "citation": eos.title.rstrip(".") or "not stated",
         **({"doi": doi} if doi else {}),
         "transcription": "a REFPROP fluid file",
@@ -143,13 +143,13 @@ def _model(eos: _Block, blocks: list[_Block], top: list[str], warn: Callable[[st
     return model.shifted(*_offsets(model, top)) if pointer[:2] == "CP" else model
 
 
-def _residual(eos: _Block) -> Table:
+def _residual(eos: _Section) -> Toml:
     plain, plain_width, bells, bell_width, gao, gao_width, *others = eos.counts(12)
     if any(others[::2]):
         raise FluidError(f"{eos.code} has a fourth group of terms, which is not supported")
     if (plain and plain_width not in (4, 5)) or (bells and bell_width < 9) or (gao and gao_width < 10):
         raise FluidError(f"{eos.code} has terms with an unsupported number of coefficients")
-    residual: Table = {}
+    residual: Toml = {}
     for _ in range(plain):
         add_term(residual, "exponential", **dict(zip("ntdlg", eos.numbers(plain_width), strict=False)))
     for k in range(bells + gao):
@@ -175,7 +175,7 @@ def _residual(eos: _Block) -> Table:
     return residual
 
 
-def _heat_capacity(block: _Block, R: float) -> Table:
+def _heat_capacity(block: _Section, R: float) -> Toml:
     (T_r, unit), (powers, vibrations, coshes, sinhs, *others) = block.numbers(2), block.counts(7)
     if any(others):
         raise FluidError(f"the block {block.code} has a fifth group of terms, which is not supported")
@@ -194,11 +194,11 @@ def _heat_capacity(block: _Block, R: float) -> Table:
     return {"a1": 0.0, "a2": 0.0, "log_tau": -1.0} | {key: rows for key, rows in ideal.items() if rows}
 
 
-def _helmholtz(block: _Block, T_r: float) -> Table:
+def _helmholtz(block: _Section, T_r: float) -> Toml:
     logs, powers, vibrations, coshes, sinhs, *others = block.counts(8)
     if any(others):
         raise FluidError(f"the block {block.code} has a sixth group of terms, which is not supported")
-    ideal: Table = {"a1": 0.0, "a2": 0.0, "log_tau": sum(math.prod(block.numbers(2)) for _ in range(logs))}
+    ideal: Toml = {"a1": 0.0, "a2": 0.0, "log_tau": sum(math.prod(block.numbers(2)) for _ in range(logs))}
     for n, t in [block.numbers(2) for _ in range(powers)]:
         if t in (0, 1):
             ideal["a2" if t else "a1"] += n
@@ -219,7 +219,7 @@ def _offsets(model: Model, top: list[str]) -> tuple[float, float]:
         return interface.reference_offsets(model.fluid, "ASHRAE" if code == "ASH" else code)
     if code not in ("OT0", "OTH"):
         raise FluidError(f"the reference state {code} is not supported")
-    T, p, h, s = _Block("header", [(14, "header"), (15, "".join(top[14:15]))]).numbers(4)
+    T, p, h, s = _Section("header", [(14, "header"), (15, "".join(top[14:15]))]).numbers(4)
     at = np.array([T]), np.array([1e3 * p])
     with np.errstate(all="ignore"):
         if code == "OT0":
@@ -231,7 +231,7 @@ def _offsets(model: Model, top: list[str]) -> tuple[float, float]:
     return h - float(found.h[0]), s - float(found.s[0])
 
 
-def _ancillary(block: _Block, name: str) -> Table:
+def _ancillary(block: _Section, name: str) -> Toml:
     (T_r, value), count = block.numbers(2), block.counts(6)[0]
     form, divided = divmod(int(block.code[2]) - 1, 2)
     divisor = (2 if name == "p" else 3) if divided else 1
@@ -244,7 +244,7 @@ def _ancillary(block: _Block, name: str) -> Table:
     }
 
 
-def _melting(block: _Block) -> Table | None:
+def _melting(block: _Section) -> Toml | None:
     """ML1, `p / p0 = sum a x^t + sum a (x - 1)^t` with x = T/T0; if there is a second sum, the first is constant."""
     if block.code != "ML1":
         return None

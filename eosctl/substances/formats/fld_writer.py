@@ -1,6 +1,6 @@
 """Write a model as a REFPROP .FLD file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.melting import MeltingPart
 from eosctl.engine.variables import ideal_gas
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.substances.formats.common import tidy
 from eosctl.substances.formats.fld import ANCILLARY_BLOCKS, ANCILLARY_FORMS
 from eosctl.substances.pure.model import Model
@@ -106,7 +107,7 @@ def _melting(part: MeltingPart) -> list[str]:
     return [*lines, _line([first, 0.0]), *map(_line, zip(a, part.t, strict=True))]
 
 
-def write_fld(model: Model, warn: Callable[[str], None]) -> str:
+def write_fld(model: Model, warn: Note) -> str:
     equation, limits, fluid, document = model.equation, model.surface.limits, model.fluid, model.document
     T_c, p_c, rho_c = fluid.critical
     T_triple = max(model.stated.T_triple or 0, limits.T_min)

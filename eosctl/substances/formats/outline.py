@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from eosctl.errors import FluidError
 from eosctl.substances.fluid_file.schema import is_blend
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.pure.model import Model
 
 _R = 8.314462618  # CODATA 2018
 
 
-def fill_in(document: Table) -> None:
+def fill_in(document: Toml) -> None:
     """Add what makes it a valid file. Anything of the wrong type is left for the validation to name."""
     document.setdefault("format", 1)
     for name, spec in document["models"].items() if isinstance(document.get("models"), dict) else ():

@@ -5,19 +5,18 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-from collections.abc import Callable
 from functools import cache
 
 from eosctl.errors import FluidError
 from eosctl.files import decode, marked_encoding
+from eosctl.messages import Note
 from eosctl.substances.blend import names as compositions
-from eosctl.substances.fluid_file.records import Substance
+from eosctl.substances.fluid_file.records import Identity
 from eosctl.substances.fluid_file.schema import validate
-from eosctl.substances.fluid_file.shapes import Printed, Table
+from eosctl.substances.fluid_file.shapes import Printed, Toml
 from eosctl.substances.shipped import SHIPPED
 
 MAX_BYTES = 8 << 20
-Warn = Callable[[str], None]
 
 
 class _NotToml(FluidError):
@@ -25,8 +24,8 @@ class _NotToml(FluidError):
 
 
 def read_document(
-    path: str, warn: Warn = lambda message: None, model: str | None = None, outline: bool = False
-) -> Table:
+    path: str, warn: Note = lambda message: None, model: str | None = None, outline: bool = False
+) -> Toml:
     """A validated fluid file, from any of the three formats. Of a foreign file only `model` (or "all") is converted.
 
     With `outline` a model may lack what a fit is still to find.
@@ -67,7 +66,7 @@ def read_document(
     return document
 
 
-def _parse_toml(text: str) -> Table:
+def _parse_toml(text: str) -> Toml:
     try:
         return tomllib.loads(text, parse_float=Printed)
     except ValueError as error:
@@ -79,7 +78,7 @@ def _parse_toml(text: str) -> Table:
 
 
 @cache
-def shipped_document(file: str) -> Table:
+def shipped_document(file: str) -> Toml:
     """Its transport models stay text until they are needed, so that they cost other lookups nothing."""
     with open(os.path.join(SHIPPED, file), encoding="utf-8") as source:
         head, *tail = re.split(r"\n(?=\[transport\.)", source.read(), maxsplit=1)
@@ -87,14 +86,14 @@ def shipped_document(file: str) -> Table:
     return document | {"transport": tail[0]} if tail else document
 
 
-def converted(path: str, model: str | None, warn: Warn) -> tuple[Substance, str]:
+def converted(path: str, model: str | None, warn: Note) -> tuple[Identity, str]:
     """Any fluid file as the text of one of eosctl's."""
     from eosctl.substances.fluid_file.toml_writer import write_toml
     from eosctl.substances.formats.common import transport_models_in
-    from eosctl.substances.pure.model import substance_of
+    from eosctl.substances.pure.model import identity_of
 
     document = read_document(path, warn, model)
     with open(path, "rb") as file:
         if left := transport_models_in(decode(file.read(MAX_BYTES))):
             warn(f"left out: the file's models of {', '.join(left)}")
-    return substance_of(document), write_toml(document)
+    return identity_of(document), write_toml(document)

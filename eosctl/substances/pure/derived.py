@@ -8,16 +8,16 @@ from typing import Any
 from eosctl import __version__
 from eosctl.engine.equations.ancillary import Ancillary
 from eosctl.substances.fluid_file.schema import validate
-from eosctl.substances.fluid_file.shapes import Table
+from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.fluid_file.toml_writer import write_toml
 from eosctl.substances.pure.model import MOL_DM3, MPA, Model
 
 
-def _only(spec: Table, *keys: str) -> Table:
+def _only(spec: Toml, *keys: str) -> Toml:
     return {key: spec[key] for key in keys if key in spec}
 
 
-def _without(spec: Table, *keys: str) -> Table:
+def _without(spec: Toml, *keys: str) -> Toml:
     return {key: value for key, value in spec.items() if key not in keys}
 
 
@@ -31,7 +31,7 @@ def with_terms(outline: Model, terms: Mapping[str, Sequence[Mapping[str, float]]
 
 def with_planck_einstein(outline: Model, constant: float, terms: Sequence[tuple[float, float]]) -> Model:
     """With cp0/R as a constant and terms of n and m."""
-    ideal: Table = {"a1": 0.0, "a2": 0.0, "log_tau": constant - 1}
+    ideal: Toml = {"a1": 0.0, "a2": 0.0, "log_tau": constant - 1}
     if terms:
         ideal["planck_einstein"] = [{"n": n, "m": m} for n, m in terms]
     return outline.replaced(outline.spec | {"ideal": ideal})

@@ -23,14 +23,14 @@ from eosctl.errors import FluidError, InputError
 from eosctl.substances.fluid_file.records import (
     CheckTable,
     Correction,
+    Identity,
     Source,
     Stated,
-    Substance,
     Uncertainties,
     Uncertainty,
 )
 from eosctl.substances.fluid_file.schema import changed, needed_format
-from eosctl.substances.fluid_file.shapes import Printed, Table, spelled
+from eosctl.substances.fluid_file.shapes import Printed, Toml, spelled
 
 if TYPE_CHECKING:
     from eosctl.engine.transport_values import Transport
@@ -45,17 +45,17 @@ def in_si(value: float, unit: float) -> float:
     return float(f"{value * unit:.15g}") if float(f"{value:.15g}") == value else value * unit
 
 
-def _column(rows: list[Table], key: str) -> Array:
+def _column(rows: list[Toml], key: str) -> Array:
     return np.array([row[key] if key in row else DEFAULTS[key] for row in rows], float)
 
 
-def term_columns(terms: Table) -> dict[str, dict[str, Array]]:
+def term_columns(terms: Toml) -> dict[str, dict[str, Array]]:
     return {
         name: {key: _column(rows, key) for key in FAMILIES[name].parameters} for name, rows in terms.items() if rows
     }
 
 
-def build_equation(spec: Table) -> Equation:
+def build_equation(spec: Toml) -> Equation:
     constants, table = spec["constants"], spec["ideal"]
     T_r = float(constants["T_r"])
     ideal = IdealGas(
@@ -78,7 +78,7 @@ def build_equation(spec: Table) -> Equation:
         return Equation(float(constants["R"]), M, T_r, rho_r, ideal, families, sound_speed)
 
 
-def parsed_transport(table: Table | str) -> Table:
+def parsed_transport(table: Toml | str) -> Toml:
     """A shipped file's comes as text."""
     return tomllib.loads(table, parse_float=Printed)["transport"] if isinstance(table, str) else table
 
@@ -87,19 +87,19 @@ def _no_reference(name: str) -> NoReturn:
     raise FluidError(f"the reference fluid {name} cannot be opened for a model that was not looked up")
 
 
-def _transport(table: Table | str, reference: Reference, surface: Surface) -> Transport:
+def _transport(table: Toml | str, reference: Reference, surface: Surface) -> Transport:
     from eosctl.substances.fluid_file.transport import build_transport
 
     return build_transport(parsed_transport(table), surface, reference)
 
 
-def substance_of(document: Table) -> Substance:
+def identity_of(document: Toml) -> Identity:
     full_name, formula, cas = (document.get(key, "") for key in ("full_name", "formula", "cas"))
     aliases, models = tuple(document.get("aliases", ())), tuple(document.get("models", ()))
-    return Substance(document["name"], full_name, formula, cas, aliases, models)
+    return Identity(document["name"], full_name, formula, cas, aliases, models)
 
 
-def fit_settings(spec: Table) -> Table:
+def fit_settings(spec: Toml) -> Toml:
     return {key: value for key, value in spec.get("fit", {}).items() if not isinstance(value, list | dict)}
 
 
@@ -115,9 +115,9 @@ class Model:
 
     def __init__(
         self,
-        document: Table,
+        document: Toml,
         name: str,
-        spec: Table,
+        spec: Toml,
         vapor_of: Model | None = None,
         open_reference: Reference = _no_reference,
     ) -> None:
@@ -125,7 +125,7 @@ class Model:
         self.document, self.name, self.spec, self.vapor_of = document, name, spec, vapor_of
         self.label, self.open_reference = f"{document['name']}:{name}", open_reference
 
-    def replaced(self, spec: Table, name: str | None = None) -> Model:
+    def replaced(self, spec: Toml, name: str | None = None) -> Model:
         return Model(self.document, name or self.name, spec, self.vapor_of, self.open_reference)
 
     def renamed(self, name: str) -> Model:
@@ -143,8 +143,8 @@ class Model:
         return self.spec == other.spec
 
     @cached_property
-    def substance(self) -> Substance:
-        return substance_of(self.document)
+    def identity(self) -> Identity:
+        return identity_of(self.document)
 
     @cached_property
     def source(self) -> Source:
@@ -200,7 +200,7 @@ class Model:
         stated, equation = self.stated, self.equation
         return stated.T_critical or equation.T_r, stated.p_critical, stated.rho_critical or equation.rho_r
 
-    def alone(self) -> Table:
+    def alone(self) -> Toml:
         """A fluid file that holds only this model."""
         document = {"format": 1, **self.document, "models": {self.name: self.spec}}
         if table := self.transport_table:
@@ -243,7 +243,7 @@ class Model:
         return PureSurface(self.equation, self.limits, transport)
 
     @cached_property
-    def transport_table(self) -> Table:
+    def transport_table(self) -> Toml:
         return parsed_transport(self.document.get("transport", {}))
 
     @cached_property
@@ -259,7 +259,7 @@ class Model:
 
     @property
     def _is_first(self) -> bool:
-        return self.name == self.substance.models[0] and "fit" not in self.spec
+        return self.name == self.identity.models[0] and "fit" not in self.spec
 
     @property
     def transport_checks(self) -> list[CheckTable]:
@@ -284,10 +284,10 @@ class Model:
     @property
     def shares(self) -> dict[str, tuple[float, float]]:
         """Each component's fraction by mole and by mass."""
-        return {self.substance.name: (1.0, 1.0)}
+        return {self.identity.name: (1.0, 1.0)}
 
     def _place(self, alias: str) -> int:
-        raise InputError(f"{self.substance.name} is a pure fluid, so it has no z_{alias}")
+        raise InputError(f"{self.identity.name} is a pure fluid, so it has no z_{alias}")
 
     def fraction(self, alias: str, by_mass: bool) -> Array | float:
         """A component's share of the whole."""

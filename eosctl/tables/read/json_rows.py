@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.tables.read.records import PAUSE, Cells, Chunk, Number
 
 _MAX_OBJECT = 64 << 20  # characters
@@ -18,7 +19,7 @@ _BETWEEN = re.compile(r"[\s,]*")
 class JsonRows:
     """Iterating gives a header made of the first rows' keys, and then the rows."""
 
-    def __init__(self, name: str, texts: Iterator[str], note: Callable[[str], None]) -> None:
+    def __init__(self, name: str, texts: Iterator[str], note: Note) -> None:
         self._name, self._texts, self._note = name, texts, note
         self._text, self._at, self._line, self._ended = "", 0, 1, False
         self._keys: list[str] = []

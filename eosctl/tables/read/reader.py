@@ -12,6 +12,7 @@ import numpy as np
 
 from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.tables.headers import Header, parse_header, split_brackets
 from eosctl.tables.numbers import canonical, decimal_mark, is_ambiguous, is_number, parse_column
 from eosctl.tables.quantities import PHASE_WORDS
@@ -22,7 +23,6 @@ from eosctl.tables.read.records import PAUSE, UNCALCULATED, Chunk, Number
 from eosctl.tables.read.source import MAX_LINE, InputFile
 from eosctl.tables.units import Unit, is_unit
 
-Note = Callable[[str], None]
 _BLOCK = 32000  # rows
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": GAP, "spaces": GAP}
 _SUMMARY = (

@@ -12,12 +12,13 @@ import stat
 import sys
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import chain
 
 from eosctl.errors import InputError
 from eosctl.files import marked_encoding
+from eosctl.messages import Note
 from eosctl.tables.read import code_pages
 from eosctl.tables.read.records import Chunk, records
 
@@ -58,7 +59,7 @@ def _start(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 class InputFile:
     """Iterating gives chunks of records. `position` and `size` are in bytes, for a progress bar."""
 
-    def __init__(self, path: str, encoding: str | None, sheet: str | None, note: Callable[[str], None]) -> None:
+    def __init__(self, path: str, encoding: str | None, sheet: str | None, note: Note) -> None:
         self.path, self.name = path, "standard input" if path == "-" else path
         self._encoding, self._sheet, self._note = encoding, sheet, note
         self.position = 0

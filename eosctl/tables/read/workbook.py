@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice, repeat
 from typing import Any
@@ -16,6 +16,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from eosctl.errors import InputError
+from eosctl.messages import Note
 from eosctl.tables.read.records import UNCALCULATED, Cells, Chunk, Number
 
 _BLOCK = 8000  # rows
@@ -51,7 +52,7 @@ def _opened(data: bytes, results: bool) -> _Reader:
     return reader
 
 
-def workbook_rows(name: str, data: bytes, wanted: str | None, note: Callable[[str], None]) -> Iterator[Chunk]:
+def workbook_rows(name: str, data: bytes, wanted: str | None, note: Note) -> Iterator[Chunk]:
     try:
         warnings.filterwarnings("ignore", module="openpyxl")
         reader = _opened(data, results=True)

@@ -16,7 +16,7 @@ from eosctl.tables.write.terminal import Terminal
 if TYPE_CHECKING:
     from eosctl.tables.spans import Spans
 
-Block = bytes | Sequence[Column]  # some rows: already in a streamed format, or still as columns
+Prepared = bytes | Sequence[Column]  # some rows: already in a streamed format, or still as columns
 STREAMED = ("csv", "tsv", "json", "plain", "excel")
 MAX_COLLECTED = 100_000  # rows, for the formats that must see them all to align them
 _EXTENSIONS = {
@@ -97,7 +97,7 @@ class Output(NamedTuple):
         """Of a format that copies a cell as it is, unless the cell holds this, a quote or a line end."""
         return {"csv": ",", "tsv": "\t", "plain": "\t"}.get(self.format)
 
-    def prepare(self, columns: Sequence[Column], copied: Spans | None = None) -> Block:
+    def prepare(self, columns: Sequence[Column], copied: Spans | None = None) -> Prepared:
         """The part of writing a block that a worker process can do. `copied` starts each row, with `separator`."""
         if self.format not in STREAMED:
             return columns
@@ -107,7 +107,7 @@ class Output(NamedTuple):
             return Delimited(self.format, self.digits).body(columns, copied)
         return stream(self.format, self.digits).body(columns)
 
-    def _streamed(self, heading: Sequence[Column], report: Report, blocks: Iterable[Block]) -> Iterator[bytes]:
+    def _streamed(self, heading: Sequence[Column], report: Report, blocks: Iterable[Prepared]) -> Iterator[bytes]:
         from eosctl.tables.write.streams import stream
 
         writer, between = stream(self.format, self.digits), b""
@@ -118,7 +118,7 @@ class Output(NamedTuple):
                 between = writer.between
         yield writer.tail()
 
-    def write_blocks(self, heading: Sequence[Column], report: Report, blocks: Iterable[Block]) -> bool:
+    def write_blocks(self, heading: Sequence[Column], report: Report, blocks: Iterable[Prepared]) -> bool:
         if self.format in STREAMED:
             return self.write_bytes(self._streamed(heading, report, blocks))
         collected, count = [], 0

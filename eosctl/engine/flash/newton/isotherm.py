@@ -20,7 +20,7 @@ from eosctl.engine.surface import Surface
 from eosctl.engine.variables import Candidates, homogeneous
 from eosctl.numerics.roots import power_law_step, solve
 
-Rows = TypeVar("Rows", Array, Mask)
+Sampled = TypeVar("Sampled", Array, Mask)
 _ROWS, _VAPOR_SAMPLES, _DENSE_SAMPLES = 128, 8, 24
 _LAST_STEP = 1e-5  # of ln rho, on a straight stretch; the error is its cube
 _ROUNDING, _CLEAR = 1e-11, 1e-7  # of a reduced value; and far enough from another that their states differ
@@ -91,10 +91,10 @@ class IsothermShapes:
         return row, self._first_slope[row] + (x - row) * np.diff(self._first_slope)[row]
 
 
-def _around(rows: Rows) -> Rows:
+def _around(rows: Sampled) -> Sampled:
     """For each row, the largest of its own value and its neighbours': one below, and two above."""
     padded = np.pad(rows, (1, 2), "edge")
-    largest: Rows = np.max([padded[k : k + rows.size] for k in range(4)], axis=0)
+    largest: Sampled = np.max([padded[k : k + rows.size] for k in range(4)], axis=0)
     return largest
 
 

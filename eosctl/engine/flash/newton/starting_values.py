@@ -38,14 +38,14 @@ def _bilinear(tables: Array, row: Array, column: Array) -> list[Array]:
     return result
 
 
-Table = TypeVar("Table")
+Tabulated = TypeVar("Tabulated")
 
 
-def table_for(surface: Surface, kind: Callable[[Surface, Any], Table], key: Hashable) -> Table:
+def table_for(surface: Surface, kind: Callable[[Surface, Any], Tabulated], key: Hashable) -> Tabulated:
     """A table, built on first use."""
     if (kind, key) not in surface.tables:
         surface.tables[kind, key] = kind(surface, key)
-    table: Table = surface.tables[kind, key]
+    table: Tabulated = surface.tables[kind, key]
     return table
 
 

@@ -32,11 +32,7 @@ class Crossing(Protocol):
         """T, p, rho, h, s or u, and for a blend q. `stiffness` is a starting value, for the dense end only."""
 
     def inside(self, name: str, value: Array) -> Candidates:
-        """The saturated and two-phase states that have this value of q, rho, h, s or u.
-
-        A point may have several. One that has a quality but no other value was not solved for, and must be refused. If
-        it has a rough T as well, the point's other solutions stand.
-        """
+        """The saturated and two-phase states that have this value of q, rho, h, s or u. A point may have several."""
 
 
 class Boundary(Protocol):

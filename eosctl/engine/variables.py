@@ -62,10 +62,24 @@ class Variables(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """Candidate states for the points i. A point may have none, or several."""
+    """Candidate states for the points i. A point may have none, or several.
+
+    Near a blend's critical point, a two-phase state may be known to exist and yet not be solved for. It has a quality
+    but no h, and is either `placed` or `lost`.
+    """
 
     i: Index
     states: Variables
+
+    @property
+    def placed(self) -> Mask:
+        """Those unsolved that have a rough T, by which they can be told from their point's other solutions."""
+        return (self.states.q >= 0) & np.isnan(self.states.h) & np.isfinite(self.states.T)
+
+    @property
+    def lost(self) -> Mask:
+        """Those unsolved that have none."""
+        return (self.states.q >= 0) & np.isnan(self.states.T)
 
     def among(self, points: Index) -> Candidates:
         """For a search that was given only these points of a larger set."""

@@ -130,7 +130,7 @@ ONE_BLEND = "[getattr(eosctl.load({!r}).state(T=300, p=1e4), name) for name in (
 NAMES = """
 import click
 from eosctl.commands.main import cli
-from eosctl.substances.catalog import shipped_names
+from eosctl.substances.shipped import shipped_names
 
 def flags(command, path):
     for parameter in command.params:

@@ -5,14 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
-from eosctl.substances.catalog import known_name
+from eosctl.engine.composition import Composition
+from eosctl.substances.chemical_names import known_name
 from eosctl.tables.fractions import Fraction, parse_fraction
 from eosctl.tables.headers import Header, parse_header, tidied
-
-if TYPE_CHECKING:
-    from eosctl.substances.blend.open_blend import OpenBlend
 
 SYMBOLS = ("", "z", "w", "x", "y")
 # What has a fraction's unit or symbol, and is no component: a sum, an uncertainty, a result, or the Z of `z_factor`.
@@ -28,11 +25,11 @@ _LUMP = re.compile(
 
 
 @lru_cache(4096)
-def fraction_of(text: str, blend: OpenBlend | None = None) -> Fraction | None:
+def fraction_of(text: str, blend: Composition | None = None) -> Fraction | None:
     """What a header says, if it may be a component's fraction. An open blend adds its own parts' names."""
 
     def resolve(alias: str) -> str:
-        return (blend.part_named(alias) if blend else "") or known_name(alias)
+        return (blend.own_name(alias) if blend else "") or known_name(alias)
 
     if len(text := tidied(text)) > 100 or _NO_COMPONENT.search(text.replace("_", " ")):
         return None
@@ -44,7 +41,7 @@ def fraction_of(text: str, blend: OpenBlend | None = None) -> Fraction | None:
     return fraction or (Fraction("", text, "", None) if _LUMP.fullmatch(text) else None)
 
 
-def is_fraction(blend: OpenBlend | None, text: str) -> bool:
+def is_fraction(blend: Composition | None, text: str) -> bool:
     """Whether a header is plainly a component's, so that the reader can find the line of headers by it."""
     fraction = fraction_of(text, blend)
     return bool(fraction and (fraction.fluid or fraction.number))
@@ -69,7 +66,7 @@ def _symbols(plain: list[Fraction]) -> set[str]:
 
 
 def composition_columns(
-    headers: list[Header], blend: OpenBlend | None, symbols: Collection[str] = SYMBOLS
+    headers: list[Header], blend: Composition | None, symbols: Collection[str] = SYMBOLS
 ) -> tuple[dict[int, Fraction], list[int]]:
     """Among the columns with these symbols: those of the composition; and those that may hold fractions, but do not."""
     fractions = (fraction_of(header.text, blend) for header in headers)

@@ -19,10 +19,10 @@ _SAME_SHARE = 2e-3  # relative: a share that is printed to three digits
 
 
 def _other_composition(table: Table, rows: Rows, model: Model) -> str:
-    shares = model.shares
+    shares = model.composition.shares
     for k, own in composition_columns(table.headers, None)[0].items():
         basis = own.unit.basis if own.unit else ""
-        of_blend = model.is_blend and (own.fluid in shares or own.number or basis)
+        of_blend = model.composition.is_mixture and (own.fluid in shares or own.number or basis)
         if not of_blend and not (own.fluid and (own.symbol or basis)):
             continue
         if own.fluid not in shares and own.fluid in parts_of(model.identity.name):  # a blend, as in Air/Water
@@ -62,5 +62,5 @@ class OtherFluid(NamedTuple):
 
     @staticmethod
     def of(table: Table, rows: Rows, model: Model) -> OtherFluid:
-        composition = "" if model.needs_z else _other_composition(table, rows, model)
+        composition = "" if model.composition.is_open else _other_composition(table, rows, model)
         return OtherFluid(_other_fluids(table, rows, model), composition)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from eosctl.arrays import Array, Mask
+from eosctl.arrays import Array
 from eosctl.columns.fraction_columns import SYMBOLS, composition_columns, fraction_of
-from eosctl.columns.fractions import Compositions, left_out
+from eosctl.engine import status
+from eosctl.engine.composition import Composition
+from eosctl.engine.status import Problem
 from eosctl.errors import InputError
 from eosctl.messages import note, warn
 from eosctl.tables.fractions import Fraction
@@ -20,38 +22,42 @@ from eosctl.tables.quantities import Quantity
 from eosctl.tables.read.reader import Rows, Table
 from eosctl.tables.units import Unit
 
-if TYPE_CHECKING:
-    from eosctl.substances.blend.open_blend import OpenBlend
-
 _NUMBER = Quantity("z", "number", "fraction")
 _UNDETECTED = r"(?i)\s*(<.*|n\.? ?d\.?|b\.?d\.?l\.?|traces?)\s*"
 _USUAL = {"z": "mol", "x": "mol", "y": "mol", "w": "mass"}  # what a symbol is by, if nothing else says
 
 
 class RowFractions(NamedTuple):
-    compositions: Compositions
-    empty: Mask  # rows that give no composition
-    zeros: int  # good rows in which a cell without a number counts as zero
-    problems: dict[int, str]  # for each row that has a bad cell
+    composition: Composition
+    problems: dict[int, Problem]  # for each row that has none
+    zeros: int  # other rows, in which a cell without a number counts as zero
 
 
 class RowCompositions(NamedTuple):
-    blend: OpenBlend
+    blend: Composition
     columns: dict[str, int]  # of each part that has one
     sizes: dict[str, float]  # of their units
     by_mass: bool
 
     def read(self, table: Table, rows: Rows) -> RowFractions:
-        given, problems = {}, dict[int, str]()
+        given, bad = {}, dict[int, str]()
         for name, k in self.columns.items():
             values, messages = _numbers(table, rows, k, self.sizes[name])
-            given[name], problems = values * self.sizes[name], messages | problems
-        blank, bad = np.isnan(list(given.values())), np.isin(np.arange(len(rows.lines)), list(problems))
+            given[name], bad = values * self.sizes[name], messages | bad
+        blank = np.isnan(list(given.values()))
         # Only the sum can confirm that an empty cell means none, so that must not be made up by a part left out.
-        empty = ~bad & (blank.sum(axis=0) >= (len(given) if len(given) == len(self.blend.parts) else 1))
-        given = {name: np.where(empty | bad, np.nan, np.nan_to_num(values)) for name, values in given.items()}
-        compositions = Compositions.of(self.blend, given, self.by_mass)
-        return RowFractions(compositions, empty, int((blank.any(axis=0) & compositions.good).sum()), problems)
+        unusable = blank.sum(axis=0) >= (len(given) if len(given) == len(self.blend.parts_for(given)) else 1)
+        unusable[list(bad)] = True
+        given = {name: np.where(unusable, np.nan, np.nan_to_num(values)) for name, values in given.items()}
+        composition = self.blend.given(given, self.by_mass)
+        problems = {
+            row: Problem(
+                status.MISSING if unusable[row] else status.BAD_INPUT, f"{table.where(rows.lines[row])}: {why}"
+            )
+            for row, why in composition.faults.items()
+        }
+        problems |= {row: Problem(status.BAD_INPUT, message) for row, message in bad.items()}
+        return RowFractions(composition, problems, int(np.delete(blank.any(axis=0), list(problems)).sum()))
 
 
 def _numbers(table: Table, rows: Rows, k: int, size: float) -> tuple[Array, dict[int, str]]:
@@ -140,22 +146,20 @@ def _say_unused(table: Table, first: Rows, found: dict[int, Fraction], passed: l
         note(f"{table.name}: not taken as part of the composition: {table.listed(others)}")
 
 
-def _parts(table: Table, found: dict[int, Fraction], blend: OpenBlend | None) -> dict[str, int]:
+def _parts(table: Table, found: dict[int, Fraction], blend: Composition | None) -> dict[str, int]:
     columns: dict[str, int] = {}
     for k, own in found.items():
         name = own.fluid
         if own.number and blend and own.number <= len(blend.parts):
-            name = blend.part_names[own.number - 1]
-            note(f"{table.name}: {table.listed([k])} is read as {name}, by its place in {blend.identity.name}")
+            name = list(blend.parts)[own.number - 1]
+            note(f"{table.name}: {table.listed([k])} is read as {name}, by its place in {blend.fluid}")
         if not name and own.number:
             _refuse(table, k, f"it needs a FLUID that has a component number {own.number}, such as R32/R125")
         if not name:
             remedy = "name the one that is to stand for it, as in --columns 'C6+=n-Hexane'"
             _refuse(table, k, f"{own.name!r} is no known fluid; {remedy}")
-        if blend and name not in blend.part_names:
-            _refuse(
-                table, k, f"{name} is not in {blend.identity.name}; add it, give auto as FLUID, or rename the column"
-            )
+        if blend and not blend.own_name(name):
+            _refuse(table, k, f"{name} is not in {blend.fluid}; add it, give auto as FLUID, or rename the column")
         if columns.setdefault(name, k) != k:
             _refuse(
                 table, k, f"it holds {name}, and so does {table.listed([columns[name]])}; rename one with --columns"
@@ -179,13 +183,13 @@ def named_mixture(table: Table) -> list[str]:
     return names
 
 
-def row_compositions(table: Table, first: Rows, blend: OpenBlend, symbols: Collection[str] = ()) -> RowCompositions:
+def row_compositions(table: Table, first: Rows, blend: Composition, symbols: Collection[str] = ()) -> RowCompositions:
     """`symbols` are those of one phase's columns, and not the whole's. The columns lose any other meaning."""
     basis = table.options.basis
     found, passed = composition_columns(table.headers, blend, symbols or SYMBOLS)
     found = _on_one_basis(table, found, basis)
     columns, seen = _parts(table, found, blend), _seen(table, found)
-    rest = left_out(blend, columns, lambda name: f"in columns such as z_{name} or '{name} [mol%]'; {seen}")
+    rest = blend.left_out(columns, f"in columns such as z_{{}} or '{{}} [mol%]'; {seen}")
     by_mass = _by_mass(table, found, basis)
     for k in found:
         table.settle(first, k, note)

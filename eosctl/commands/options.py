@@ -63,8 +63,7 @@ def choice(*names: str) -> click.Choice[str]:
 def _complete_fluid(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
     from click.shell_completion import CompletionItem
 
-    from eosctl.substances.catalog import shipped_names
-    from eosctl.substances.shipped import BLENDS, rows_of
+    from eosctl.substances.shipped import BLENDS, rows_of, shipped_names
 
     if "/" in typed or typed.startswith((".", "~")):
         return [CompletionItem(typed, type="file")]

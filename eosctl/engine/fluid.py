@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.engine.boundary import Boundary, CriticalPoint
+from eosctl.engine.composition import Composition
 from eosctl.engine.flash.saturation_inputs import outcome, run_flashes
 from eosctl.engine.request import ALL_INPUTS, INPUTS, FlashOptions
 from eosctl.engine.saturated import Saturation
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 REFERENCES = {"IIR": ("T", 273.15, 200e3, 1e3), "ASHRAE": ("T", 233.15, 0.0, 0.0), "NBP": ("p", 101325.0, 0.0, 0.0)}
 # `ideal` has h = s = 0 for the ideal gas at 298.15 K and 101.325 kPa. `components` keeps each pure equation's own zero.
 ALL_REFERENCES = (*REFERENCES, "ideal", "components")
-_SUM = 0.01 + 1e-12  # how far a point's fractions may miss a whole
 
 
 def _array(name: str, value: ArrayLike) -> Array:
@@ -35,6 +35,12 @@ def _array(name: str, value: ArrayLike) -> Array:
         return np.ma.filled(value.astype(float), np.nan) if hasattr(value, "recordmask") else np.asarray(value, float)  # type: ignore[union-attr]
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a real number or an array of them, in molar SI units") from None
+
+
+def _fractions(z: Mapping[str, ArrayLike] | None) -> dict[str, Array]:
+    if z is not None and not hasattr(z, "items"):
+        raise InputError("z must give each fraction by its fluid's name, as in z={'R32': 0.5}")
+    return {} if z is None else {str(name): _array(f"z[{name!r}]", values) for name, values in z.items()}
 
 
 def _broadcast(*arrays: Array) -> tuple[Array, ...]:
@@ -51,18 +57,18 @@ class Fluid:
     model's gas constant.
     """
 
-    def __init__(self, name: str, model: str, surface: Surface, reference: str, needs_z: bool = False) -> None:
-        self.name, self.model, self.reference = name, model, reference
-        self.M, self.R = (np.nan, np.nan) if needs_z else (surface.equation.M, surface.equation.R)
-        self._surface, self._needs_z = surface, needs_z
-        self.resolve: Callable[[str], str] = str  # from any name of a component to its own
+    def __init__(self, name: str, model: str, surface: Surface, reference: str) -> None:
+        self.name, self.model, self.reference, self._surface = name, model, reference, surface
+        self._composition = surface.composition if surface.composition.is_mixture else Composition.pure(name)
+        self._is_open = self._composition.is_open
+        self.M, self.R = (np.nan, np.nan) if self._is_open else (surface.equation.M, surface.equation.R)
 
     def __repr__(self) -> str:
         return f"Fluid('{self.name}:{self.model}')"
 
     def _boundary(self) -> Boundary:
         surface = self._surface
-        if self._needs_z:
+        if self._is_open:
             raise InputError(f"{self.name} needs its fractions to have a critical point")
         if surface.limits.vapor_of:
             raise StateError(f"this model covers the vapour only; use {surface.limits.vapor_of[0]}", "vapor-only")
@@ -88,9 +94,7 @@ class Fluid:
     @property
     def composition(self) -> dict[str, float]:
         """The mole fraction of each component; NaN if each state is to have its own."""
-        if self._needs_z:
-            return dict.fromkeys(self._surface.composition, np.nan)
-        return dict(self._surface.composition) or {self.name: 1.0}
+        return {name: np.nan if self._is_open else mol for name, (mol, _) in self._composition.shares.items()}
 
     def state(
         self,
@@ -113,6 +117,7 @@ class Fluid:
         superheat: ArrayLike | None = None,
         subcooling: ArrayLike | None = None,
         z: Mapping[str, ArrayLike] | None = None,
+        basis: Literal["mol", "mass"] = "mol",
         phase: Literal["liquid", "vapor", "two-phase"] | None = None,
         solution: int | None = None,
         extrapolate: bool = False,
@@ -120,15 +125,15 @@ class Fluid:
         """The state at two inputs, floats or broadcastable arrays in molar SI.
 
         `q` is by mass. `T_sat`, `T_bubble` and `T_dew` stand for a pressure, and `p_sat` and its kin for a temperature.
-        `z` gives the mole fractions of a mixture that was loaded without any; one component may be left out.
+        `z` gives the fractions of a mixture that was loaded without any, on a `basis`; one part may be left out.
         `phase` forces a branch, metastable or not. `solution` picks among several solutions, counted from 1 by rising
         density (at given T) or temperature. Scalars raise StateError on failure; arrays give NaN and a `status`.
         """
         on_boundary = T_sat, T_bubble, T_dew, p_sat, p_bubble, p_dew
         values = (T, p, rho, v, h, s, u, q, q_molar, *on_boundary, superheat, subcooling)
         given = {name: value for name, value in zip(ALL_INPUTS, values, strict=True) if value is not None}
-        if z is not None or self._needs_z:
-            return self._solve(given, FlashOptions(extrapolate, phase, solution), z or {})
+        if z is not None or self._is_open:
+            return self._solve(given, FlashOptions(extrapolate, phase, solution), _fractions(z), basis)
         if phase is None and solution is None:
             from eosctl.engine.flash.scalar import ordinary_state
 
@@ -142,42 +147,36 @@ class Fluid:
         T: ArrayLike | None = None,
         p: ArrayLike | None = None,
         z: Mapping[str, ArrayLike] | None = None,
+        basis: Literal["mol", "mass"] = "mol",
         extrapolate: bool = False,
     ) -> Saturation:
         """The saturated liquid and vapour at a temperature or a pressure; for a blend, its bubble and dew points."""
         if (T is None) == (p is None):
             raise InputError("saturation needs exactly one of T and p")
-        return Saturation(*(self.state(T=T, p=p, q=q, z=z, extrapolate=extrapolate) for q in (0.0, 1.0)))
+        return Saturation(*(self.state(T=T, p=p, q=q, z=z, basis=basis, extrapolate=extrapolate) for q in (0.0, 1.0)))
 
-    def _fractions(self, z: Mapping[str, ArrayLike]) -> list[Array]:
-        """Of each component in turn, scaled to a whole. A point's are NaN if they cannot be."""
-        names = list(self._surface.composition)
-        if not self._needs_z:
-            raise InputError(f"{self.name} has its composition; load a mixture without fractions to give z")
-        given = {self.resolve(key) or key: _array(f"z[{key!r}]", value) for key, value in z.items()}
-        if len(given) < len(z) or not set(given) <= set(names) or len(given) < len(names) - 1:
-            raise InputError(f"z needs the mole fractions of {', '.join(names)}, each once, or of all but one")
-        rest = np.maximum(1 - sum(_broadcast(*given.values())), 0)
-        fractions = np.array(_broadcast(*(given.get(name, rest) for name in names)))
-        total = fractions.sum(axis=0)
-        whole = (np.abs(total - 1) <= _SUM) & (fractions >= 0).all(axis=0)
-        return list(fractions / np.where(whole, total, np.nan))
-
-    def _solve(self, given: dict[str, Any], options: FlashOptions, z: Mapping[str, ArrayLike] | None = None) -> State:
+    def _solve(
+        self, given: dict[str, Any], options: FlashOptions, z: dict[str, Array] | None = None, basis: str = "mol"
+    ) -> State:
+        if basis not in ("mol", "mass"):
+            raise InputError(f"basis must be mol or mass, not {basis!r}")
         if options.phase not in (None, "liquid", "vapor", "two-phase"):
             raise InputError(f"phase must be liquid, vapor or two-phase, not {options.phase!r}")
-        if options.solution is not None and not (isinstance(options.solution, int) and options.solution > 0):
+        if options.solution is not None and not (
+            isinstance(options.solution, int | np.integer) and options.solution > 0
+        ):
             raise InputError(f"solutions are counted from 1; got {options.solution!r}")
         if len(given) != 2:
             raise InputError(f"a state needs exactly two of {', '.join(INPUTS)}; got {', '.join(given) or 'none'}")
-        x, y, *fractions = _broadcast(*map(_array, given, given.values()), *(() if z is None else self._fractions(z)))
+        x, y, *fractions = _broadcast(*map(_array, given, given.values()), *(z or {}).values())
         surface = self._surface
-        if fractions:
-            columns = np.reshape(fractions, (len(fractions), -1))
-            if (bad := np.isnan(columns[0])).any() and not x.shape:
-                raise StateError(f"{self.name}: the fractions must be zero or more, and sum to 1", "bad-input")
-            surface = surface.at_compositions(np.where(bad, 1 / len(fractions), columns))
-            x = np.where(bad.reshape(x.shape), np.nan, x)
+        if z is not None:
+            flat = {name: values.ravel() for name, values in zip(z, fractions, strict=True)}
+            composition = self._composition.given(flat, basis == "mass", "as in z={'{}': 0.5}")
+            if composition.faults and not x.shape:
+                raise StateError(f"{self.name}: {composition.faults[0]}", "bad-input")
+            surface, x = surface.at_compositions(composition), x.copy()
+            x.flat[list(composition.faults)] = np.nan
         states, codes = outcome(run_flashes(surface, dict(zip(given, (x.ravel(), y.ravel()), strict=True)), options))
         if not x.shape and codes[0] > status.EXTRAPOLATED:
             from eosctl.engine.flash.refusal import explain
@@ -208,8 +207,8 @@ class Fluid:
         reference = {name.lower(): name for name in ALL_REFERENCES}.get(str(reference).lower(), reference)
         if reference not in ALL_REFERENCES:
             raise InputError(f"the reference state must be one of {', '.join(ALL_REFERENCES)}, not {reference!r}")
-        if self._needs_z and reference != "components":
-            raise InputError(f"{self.name} has no fractions, so the zero of h and s is its components'")
-        if self._needs_z:
+        if self._is_open and reference != "components":
+            raise InputError(f"{self.name} has no fixed composition, so its zero of h and s is the components'")
+        if self._is_open:
             return self
         return Fluid(self.name, self.model, self._surface.shifted(*self._reference_offsets(reference)), reference)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from functools import cached_property
 from typing import Any
@@ -62,8 +61,8 @@ class State(LazyResult):
     T, p, rho, h, q = (_stored(name) for name in ("T", "p", "rho", "h", "q"))
 
     def __getattr__(self, name: str) -> Any:
-        """Of the two phases that coexist: `rho_liq` and its kin, and a blend's mole fractions `x_R32` and `y_R32`."""
-        if name.startswith(("x_", "y_")):
+        """`rho_liq` and its kin, and the mole fractions `x_R32` (liquid), `y_R32` (vapour) and `z_R32` (whole)."""
+        if name.startswith(("x_", "y_", "z_")):
             try:
                 return self._shaped(self._fractions(name, False))
             except InputError as error:
@@ -80,15 +79,11 @@ class State(LazyResult):
             phases = self._surface.coexisting(self._at)
         return [State(surface, at, self._codes, self.shape, self._extrapolate) for surface, at in phases]
 
-    def _fractions(self, name: str, by_mass: bool) -> Array:
-        names = list(self._surface.composition)
-        keys = [re.sub(r"[\W_]", "", each).lower() for each in (*names, name[2:])]
-        if not names:
-            raise InputError(f"a pure fluid has no fraction of {name[2:]}; x_NAME and y_NAME are for blends")
-        if keys[-1] not in keys[:-1]:
-            raise InputError(f"{name[2:]} is not a component; they are {', '.join(names)}")
-        phase = self._coexisting[name[0] == "y"]
-        return np.where(np.isnan(phase._at.T), np.nan, phase._surface.fraction(keys.index(keys[-1]), by_mass))
+    def _fractions(self, key: str, by_mass: bool) -> Array:
+        if key[0] == "z":
+            return np.where(self._codes == status.BAD_INPUT, np.nan, self._surface.composition.fraction(key, by_mass))
+        phase = self._coexisting[key[0] == "y"]
+        return np.where(np.isnan(phase._at.T), np.nan, phase._surface.composition.fraction(key, by_mass))
 
     def derivative(self, of: str, by: str, constant: str) -> Any:
         """A first partial derivative among T, p, rho, v, h, s, u, g and a: `derivative("h", "p", "T")` is (dh/dp)_T.

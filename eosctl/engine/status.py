@@ -1,5 +1,7 @@
 """The outcome of each point. The words are part of the interface, and are ordered from best to worst."""
 
+from typing import NamedTuple
+
 WORDS = (
     "ok",
     "extrapolated",
@@ -34,3 +36,10 @@ WORDS = (
     BAD_INPUT,
     MISSING,
 ) = range(len(WORDS))
+
+
+class Problem(NamedTuple):
+    """Why a row cannot be used."""
+
+    code: int  # MISSING or BAD_INPUT
+    message: str  # with its place

@@ -15,12 +15,13 @@ import numpy as np
 from eosctl.arrays import Array, Codes, Index, Mask
 from eosctl.engine import status
 from eosctl.engine.boundary import MARGIN, Boundary, CriticalPoint, Ends, NoBoundary
+from eosctl.engine.composition import Composition
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.melting import MeltingLine
 from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.transport_values import Transport
 from eosctl.engine.variables import FLAT, Show, Variables, homogeneous, stiffness
-from eosctl.errors import InputError, StateError
+from eosctl.errors import StateError
 
 Solver = Callable[["Surface", InputPair, Array, Array, FlashOptions], tuple[Variables, Codes]]
 TransportBuilder = Callable[["Surface"], Transport]
@@ -61,12 +62,12 @@ def prints_as(x: Array, value: float, fewest: int) -> Mask:
 class Surface(ABC):
     """Its *boundary* encloses the two-phase states. A pure fluid's is a *dome*, and a blend's an *envelope*."""
 
+    composition = Composition.pure("")
     offsets = (0.0, 0.0)  # what `shifted` has added to h and s
     uses_envelope = True  # False for a mixture that seldom needs its boundary, which is then not to be traced lightly
 
     def __init__(self, equation: Equation, limits: Limits, build_transport: TransportBuilder | None = None) -> None:
         self.equation, self.limits, self._build_transport = equation, limits, build_transport
-        self.composition: dict[str, float] = {}
         self.warned_of: set[str] = set()  # the estimates that the user has been told of
         self.tables: dict[Any, Any] = {}  # the flashes' tables of starting values, built on first use
 
@@ -138,9 +139,6 @@ class Surface(ABC):
     def vapor_pressure_slope(self, liquid: Variables, vapor: Variables) -> Array: ...
 
     @abstractmethod
-    def fraction(self, component: int, by_mass: bool) -> Array | float: ...
-
-    @abstractmethod
     def why_refused(self, given: dict[str, float], code: int, show: Show) -> str:
         """The causes that are peculiar to this kind of fluid; empty where the common words will do."""
 
@@ -152,12 +150,12 @@ class Surface(ABC):
         """For some points, if it has a composition for each."""
         return self
 
-    def at_compositions(self, z: Array) -> Surface:
-        """With these mole fractions, as (component, point)."""
-        raise InputError("a pure fluid has no composition to give")
+    def at_compositions(self, composition: Composition) -> Surface:
+        """Of the same components."""
+        return self
 
     def naming_point(self, at: Variables) -> CriticalPoint:
-        """`pseudocritical`, or any point that gives these states the same names."""
+        """`pseudocritical`, or for each state any point that gives it the same name."""
         return self.pseudocritical
 
     @cached_property

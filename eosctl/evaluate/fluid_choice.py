@@ -46,7 +46,7 @@ def _named(name: str, loading: LoadOptions) -> Model | str:
     if any(_is_file(part.strip()) for part in parts):  # a data file is not to choose which other files are opened
         return "a fluid column holds names, not paths; EOSCTL_FLUIDS gives your own fluids names"
     try:
-        if (model := find(name, loading, note)).needs_z:
+        if (model := find(name, loading, note)).composition.is_open:
             return f"in a fluid column a mixture needs its fractions, {FORM}"
         for caution in model.cautions:
             note(caution)
@@ -73,7 +73,7 @@ class FluidChoice(NamedTuple):
         """`explain` is the most failures to put into words."""
         grouped = Grouped([], np.zeros(len(rows.lines), np.int8), [])
         if self.compositions:
-            return _by_composition(self.compositions, table, rows, explain)
+            return _by_composition(self.default, self.compositions, table, rows, explain)
         if self.column is None:
             assert self.default
             return grouped._replace(groups=[RowGroup(self.default, None)])
@@ -92,15 +92,13 @@ class FluidChoice(NamedTuple):
         return grouped
 
 
-def _by_composition(columns: RowCompositions, table: Table, rows: Rows, explain: int) -> Grouped:
+def _by_composition(blend: Model | None, columns: RowCompositions, table: Table, rows: Rows, explain: int) -> Grouped:
+    assert blend
+    codes = np.zeros(len(rows.lines), np.int8)
     if not rows.lines:  # for the heading, any composition will do
-        anywhere = columns.blend.at(np.ones((len(columns.blend.parts), 1)), False)
-        return Grouped([RowGroup(anywhere, None)], np.zeros(0, np.int8), [])
-    found, empty, zeros, problems = columns.read(table, rows)
-    own, failures = found.good.nonzero()[0], []
-    for row in (~found.good).nonzero()[0][:explain].tolist():
-        why = "a fraction has no value" if empty[row] else found.why_bad(row)
-        failures.append((row, problems.get(row) or f"{table.name}, line {rows.lines[row]}: {why}"))
-    codes = np.where(empty, status.MISSING, status.BAD_INPUT).astype(np.int8)
-    groups = [RowGroup(found.model(own), None if found.good.all() else own)] if own.size else []
-    return Grouped(groups, codes, failures, int(found.scaled.sum()), zeros)
+        return Grouped([RowGroup(blend.at_points(blend.composition.mol), None)], codes, [])
+    found, problems, zeros = columns.read(table, rows)
+    codes[list(problems)] = [problem.code for problem in problems.values()]
+    own, failures = (codes == 0).nonzero()[0], [(row, problems[row].message) for row in sorted(problems)[:explain]]
+    groups = [RowGroup(blend.at(found.among(own)), own if problems else None)] if own.size else []
+    return Grouped(groups, codes, failures, found.scaled, zeros)

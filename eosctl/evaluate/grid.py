@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from eosctl.arrays import Array, Codes, Mask
-from eosctl.columns.fractions import Compositions, left_out, scaled_note
 from eosctl.engine import interface, status
+from eosctl.engine.composition import Composition, scaled_note
 from eosctl.engine.request import FlashOptions
 from eosctl.engine.saturated import Saturation
 from eosctl.engine.state import State
@@ -45,8 +45,9 @@ class Grid:
         sizes = [sum(given.values.size for given in items) for items in self.given.values()]
         self._index = dict(zip(self.given, np.indices(sizes).reshape(len(sizes), -1) if sizes else (), strict=True))
         self.fractions = [name for name, items in self.given.items() if items[0].quantity.kind == "fraction"]
-        self._compositions = self._given_compositions() if model.needs_z or self.fractions else None
-        self.model = self._compositions.model() if self._compositions else model
+        if model.composition.is_open or self.fractions:
+            self.model = model.at(self._composition())
+        self._faults = self.model.composition.faults
         self.si = {
             name: self._at_points(name, lambda given: given.unit.to_si(given.values, self.model.equation))
             for name in self.given
@@ -64,30 +65,16 @@ class Grid:
             index = index - given.values.size
         return values
 
-    def _given_compositions(self) -> Compositions:
-        from eosctl.substances.blend.open_blend import OpenBlend
-
-        blend, shares = self.model, {}
-        if not isinstance(blend, OpenBlend):
-            raise InputError(
-                f"{self.fractions[0]}: {blend.identity.name} has its composition already; to vary one, give the fluids"
-                " without fractions, as in R32/R1234yf"
-            )
-        for key in self.fractions:
-            if not (part := blend.part_named(key[2:])):
-                raise InputError(f"{key}: {key[2:]!r} is none of {', '.join(blend.part_names)}")
-            if part in shares:
-                raise InputError(f"{key}: the fraction of {part} is given under two names")
-            shares[part] = self._at_points(key, lambda given: given.values * given.unit.size)
-        left_out(blend, shares, lambda name: f"as in z_{name}=0.5, or type them all, {FORM}")
+    def _composition(self) -> Composition:
+        shares = {key[2:]: self._at_points(key, lambda given: given.values * given.unit.size) for key in self.fractions}
         if len(by_mass := {is_by_mass(given.unit) for key in self.fractions for given in self.given[key]}) > 1:
             raise InputError("give all the fractions by mole, or all by mass")
-        found = Compositions.of(blend, shares, by_mass.pop())
-        if found.good.size == 1 and not found.good[0]:
-            raise InputError(f"{blend.identity.name}: {found.why_bad(0)}")
-        if found.scaled.any():
-            note(scaled_note(found.scaled.sum(), found.scaled.size, "states"))
-        return found
+        found = self.model.composition.given(shares, any(by_mass), f"as in z_{{}}=0.5, or type them all, {FORM}")
+        if (size := found.mol.shape[1]) == 1 and found.faults:
+            raise InputError(f"{found.fluid}: {found.faults[0]}")
+        if found.scaled:
+            note(scaled_note(found.scaled, size, "states"))
+        return found if found.faults else found.among(slice(None))
 
     @property
     def fraction_props(self) -> list[str]:
@@ -98,13 +85,14 @@ class Grid:
     def solve(self, options: FlashOptions, **fixed_inputs: float) -> State:
         """A point whose fractions are no composition is bad input."""
         fluid, inputs = self.model.fluid, self.si | fixed_inputs
-        if not self._compositions or self._compositions.good.all():
+        if not self._faults:
             return interface.solve(fluid, inputs, options)
-        good, parts = self._compositions.good.nonzero()[0], []
+        size = self.model.composition.mol.shape[1]
+        good, parts = np.delete(np.arange(size), list(self._faults)), []
         if good.size:
             inputs = {name: values[good] for name, values in self.si.items()} | fixed_inputs
             parts.append((good, interface.solve(interface.among(fluid, good), inputs, options)))
-        return interface.combined(fluid, np.full(self._compositions.good.size, status.BAD_INPUT, np.int8), parts)
+        return interface.combined(fluid, np.full(size, status.BAD_INPUT, np.int8), parts)
 
     def _is_given(self, quantity: Quantity, unit: Unit) -> bool:
         items = self.given.get(quantity.name)
@@ -157,8 +145,8 @@ class Grid:
             inputs = {name: float(values[point]) for name, values in self.si.items()} | fixed_inputs
             units = {name: given.unit for name, given in at.items()}
             place = " ".join(f"{name}={given.values[0]:.12g}" for name, given in at.items())
-            if self._compositions and not self._compositions.good[point]:
-                say(f"error: {place}: {self._compositions.why_bad(point)}")
+            if point in self._faults:
+                say(f"error: {place}: {self._faults[point]}")
                 continue
             message = explanation(self.model.among(np.array([point])), inputs, units, self.system, options, names)
             if not solved[point] and codes[point] not in (

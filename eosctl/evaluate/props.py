@@ -94,7 +94,7 @@ def state_props(text: str, system: str, saturated: bool) -> Props:
 
 
 def saturation_defaults(model: Model | None, inputs: Collection[str]) -> str:
-    if not (model and model.is_blend):
+    if not (model and model.composition.is_mixture):
         return "T,p,rho,h,h_fg,s"
     ends = {"T": "T,p_bubble,p_dew", "p": "p,T_bubble,T_dew,glide"}
     return ends.get(",".join(inputs), "T_bubble,T_dew,p_bubble,p_dew") + ",rho,h,h_fg,s"

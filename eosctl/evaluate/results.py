@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,14 +15,11 @@ from eosctl.engine.request import BOUNDARY_INPUTS, FlashOptions
 from eosctl.engine.saturated import Saturation
 from eosctl.engine.state import PHASES, State
 from eosctl.engine.transport_values import models_for
-from eosctl.errors import FluidError
 from eosctl.evaluate import transport
 from eosctl.evaluate.props import Props, is_of_saturation
 from eosctl.messages import note, say
-from eosctl.substances.catalog import find
 from eosctl.substances.helmholtz.rounding import at_critical_point
 from eosctl.substances.pure.model import Model
-from eosctl.substances.shipped import is_path
 from eosctl.tables.derivatives import derivative_named
 from eosctl.tables.quantities import QUANTITIES, Quantity, is_by_mass
 from eosctl.tables.units import Unit
@@ -67,7 +63,12 @@ def note_surprises(model: Model, inputs: Collection[str], result: State | Satura
             if name in names and (np.isnan(getattr(result, name)) & solved).any():
                 note(f"{name} is empty {where}")
     shown = {"q", "q_molar"} & set(names)
-    if model.is_blend and set(inputs) == {"T", "p"} and not shown and np.any(result.q * (1 - result.q) > 0):
+    if (
+        model.composition.is_mixture
+        and set(inputs) == {"T", "p"}
+        and not shown
+        and np.any(result.q * (1 - result.q) > 0)
+    ):
         note(
             "some T and p give liquid and vapour, and the results are of both together; phase or q in --props shows it"
         )
@@ -101,7 +102,7 @@ def _side(name: str) -> str:
 
 def _coexisting_column(model: Model, phases: Saturation, quantity: Quantity, unit: Unit) -> Column:
     """Each phase of a blend has its own molar mass, and what joins the two is not defined."""
-    if not model.is_blend:
+    if not model.composition.is_mixture:
         return quantity_column(quantity, unit, _values(phases, quantity.name), model)
     if not (side := _side(quantity.name)):
         return quantity_column(quantity, unit, np.full(interface.codes(phases).size, np.nan), model)
@@ -127,14 +128,10 @@ def _blend_remark(model: Model, result: State | Saturation, quantity: Quantity) 
 
 
 def _fractions(model: Model, result: State | Saturation, quantity: Quantity, unit: Unit) -> Column:
-    name, by_mass = quantity.name, is_by_mass(unit)
-    if name[0] == "z":
-        values = np.where(interface.codes(result) == status.BAD_INPUT, np.nan, model.fraction(name[2:], by_mass))
-    else:
-        assert isinstance(result, State)
-        with suppress(FluidError):  # any name of the component will do
-            name = name[:2] + find(name[2:]).identity.name if not is_path(name[2:]) else name
-        values = interface.fractions(result, name, by_mass)
+    model.composition.fraction(quantity.name, False)
+    values = interface.fractions(
+        result if isinstance(result, State) else result.liquid, quantity.name, is_by_mass(unit)
+    )
     return Column(quantity.name, values / unit.size, unit.label, quantity.description)
 
 
@@ -153,7 +150,7 @@ def result_columns(model: Model, result: State | Saturation, props: Props) -> li
     for quantity, unit in props:
         if quantity.name in ("T_melt", "p_melt") and (remark := _melting_remark(model)):
             note(remark)
-        if model.is_blend and (remark := _blend_remark(model, result, quantity)):
+        if model.composition.is_mixture and (remark := _blend_remark(model, result, quantity)):
             note(remark)
         if problem := transport.lacking(model, [quantity.name]):
             note(f"{problem}, so {quantity.name} is empty for it")

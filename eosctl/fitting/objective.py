@@ -51,7 +51,9 @@ class Objective:
             else:
                 requests.append(points)
         held = CriticalPoint(critical.T, critical.p or np.nan, critical.rho) if critical else None
-        self._tracker = MixtureTracker(model, requests) if model.is_blend else StateTracker(model, requests, held)
+        self._tracker = (
+            MixtureTracker(model, requests) if model.composition.is_mixture else StateTracker(model, requests, held)
+        )
 
     def __call__(self, model: Model, move: bool = False) -> Array:
         """sqrt(W) F for each point, over UNIT; NaN where a state is lost."""

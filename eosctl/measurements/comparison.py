@@ -58,7 +58,7 @@ class Comparison(NamedTuple):
 
     def fraction(self, component: str) -> Array:
         """By mole, at each point; NaN if the fluid has no such component."""
-        shares, z = self.model.shares, self.data.points.z
+        shares, z = self.model.composition.shares, self.data.points.z
         if z is None or component not in shares:
             return np.full(self.T.size, shares.get(component, (np.nan,))[0])
         return np.where([not problem for problem in self.data.problems], z[list(shares).index(component)], np.nan)
@@ -103,7 +103,7 @@ def phase_conflicts(comparison: Comparison) -> tuple[Mask, Mask]:
 
 def near_critical(model: Model, data: DataSet) -> np.ndarray:
     """Which of a set of densities lie where a small error in pressure is a large one in density."""
-    if data.property != "rho" or model.needs_z:
+    if data.property != "rho" or model.composition.is_open:
         return np.zeros(data.lines.size, bool)
     return in_critical_region(model.surface.critical, data.points.given["T"], data.points.values)
 

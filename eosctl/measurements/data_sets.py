@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.engine.status import Problem
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
 from eosctl.measurements.points import DILUTE, EDGES, Points
@@ -17,13 +18,6 @@ from eosctl.tables.units import Unit
 
 Item = TypeVar("Item")
 PROPERTIES = ("p_sat", "rho_liq", "rho_vap", "rho", "p", "w", "cv", "cp", "w_eos", *DILUTE, "T_sat", *EDGES, *MODELS)
-
-
-class Problem(NamedTuple):
-    """Why a row cannot be used."""
-
-    code: int  # status.MISSING or status.BAD_INPUT
-    message: str
 
 
 class DataSet(NamedTuple):

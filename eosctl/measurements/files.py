@@ -17,8 +17,8 @@ from eosctl.measurements.tables import Measurements
 from eosctl.measurements.thermoml import data_sets as thermoml_data
 from eosctl.measurements.thermoml.data_sets import ThermoML
 from eosctl.messages import note, warn
-from eosctl.substances.blend.open_blend import OpenBlend
 from eosctl.substances.opening import open_model
+from eosctl.substances.pure.model import Model
 from eosctl.tables.read.source import InputFile
 
 if TYPE_CHECKING:
@@ -54,8 +54,8 @@ def open_data(paths: Sequence[str], model: Model | None, reading: ReadOptions, w
     """Without a model, the files are to name their own fluids."""
     if len(set(paths)) < len(paths):
         raise InputError("a file is named twice, which would count its points twice")
-    if model is None or isinstance(model, OpenBlend):
-        reading = reading._replace(is_fraction=partial(is_fraction, model))
+    if model is None or model.composition.is_open:
+        reading = reading._replace(is_fraction=partial(is_fraction, model.composition if model else None))
     elif reading.basis:
         raise InputError("--basis is for columns of fractions, which need a FLUID without any, such as R32/R125")
     sources = (InputFile(path, reading.encoding, reading.sheet, note) for path in paths)
@@ -74,12 +74,14 @@ def open_data(paths: Sequence[str], model: Model | None, reading: ReadOptions, w
 def _of_table(model: Model, file: Measurements, properties: Sequence[str], labels: Sequence[str]) -> list[DataSet]:
     for sentence in filter(None, OtherFluid.of(file.table, file.rows, model)):
         warn(sentence)
-    if isinstance(model, OpenBlend):
+    if model.composition.is_open:
         return [data for data in mixture_sets(file, model, properties, labels) if data.lines.size]
     if fractions := [name for name in properties if name[0] in "xy"]:
         raise InputError(f"{fractions[0]} needs a mixture without fractions as FLUID, such as R32/R125")
     sets = [data for data in file.data_sets(model, properties, labels) if data.lines.size]
-    if model.is_blend and (name := next((data.property[0] for data in sets if data.property.endswith("_sat")), "")):
+    if model.composition.is_mixture and (
+        name := next((data.property[0] for data in sets if data.property.endswith("_sat")), "")
+    ):
         raise InputError(f"{file.path}: a blend has a glide; give --property {name}_bubble or {name}_dew")
     return sets
 

@@ -45,7 +45,7 @@ class Edge(NamedTuple):
         """Of `p_bubble`, `rho_liq`, `y_R32` and their kin."""
         if name.startswith(("x_", "y_")):
             c = np.exp(self.surface.finder.equilibrium.concentrations(self.splits)[:, int(name[0] == "y")])
-            return np.asarray(c[self.surface.names.index(name[2:])] / c.sum(axis=0))
+            return np.asarray(c[self.surface.composition.names.index(name[2:])] / c.sum(axis=0))
         return np.asarray(getattr(state, name if name == "surface_tension" else name.rpartition("_")[0]))
 
 

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from eosctl.arrays import Array, Mask
 from eosctl.columns.fraction_columns import composition_columns
-from eosctl.columns.fractions import Compositions, scaled_note
 from eosctl.columns.row_compositions import row_compositions
 from eosctl.engine import status
-from eosctl.measurements.data_sets import DataSet, Problem
+from eosctl.engine.composition import Composition, scaled_note
+from eosctl.engine.status import Problem
+from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.mixture_states import quality_of
 from eosctl.measurements.points import EDGES, Points
 from eosctl.measurements.tables import Measurements
 from eosctl.messages import note
-from eosctl.substances.blend.open_blend import OpenBlend
+from eosctl.substances.pure.model import Model
 
 _SYMBOLS = {"z": ("", "z", "w"), "x": ("x",), "y": ("y",)}  # of the whole, the liquid and the vapour
 
 
-class Composition(NamedTuple):
+class PhaseComposition(NamedTuple):
     """Of one phase, or of the whole, in each row."""
 
     z: Array  # the components' mole fractions; equal ones stand in where a row has none
@@ -30,13 +31,9 @@ class Composition(NamedTuple):
     named: list[str]  # the components that have a column, but the last if all do
 
     @staticmethod
-    def of(found: Compositions, named: list[str], empty: Mask, places: Sequence[str]) -> Composition:
-        problems: list[Problem | None] = [None] * empty.size
-        for row in (~found.good).nonzero()[0].tolist():
-            code, why = (status.MISSING, "no composition") if empty[row] else (status.BAD_INPUT, found.why_bad(row))
-            problems[row] = Problem(code, f"{places[row]}: {why}")
-        z = found.blend.at(np.where(found.good, found.fractions, 1.0), found.by_mass).z
-        return Composition(z, problems, [name for name in named if name in found.blend.names][: len(z) - 1])
+    def of(found: Composition, named: Collection[str], problems: Mapping[int, Problem]) -> PhaseComposition:
+        own = [name for name in named if name in found.names][: len(found.names) - 1]
+        return PhaseComposition(found.mol, list(map(problems.get, range(found.mol.shape[1]))), own)
 
     @property
     def given(self) -> Mask:
@@ -46,46 +43,45 @@ class Composition(NamedTuple):
         problems = [own or other for own, other in zip(data.problems, self.problems, strict=True)]
         return data._replace(points=data.points._replace(z=self.z), problems=problems)
 
-    def as_measured(self, data: DataSet, name: str, blend: OpenBlend) -> DataSet:
+    def as_measured(self, data: DataSet, name: str, blend: Model) -> DataSet:
         """One of its fractions, `y_R32` say, as what was measured at the points of another set."""
-        values = np.where(self.given, self.z[blend.names.index(name[2:])], np.nan)
+        values = np.where(self.given, self.z[blend.composition.names.index(name[2:])], np.nan)
         problems = [own or other for own, other in zip(data.problems, self.problems, strict=True)]
         points = Points(name, data.points.given, values, z=data.points.z)
         return data._replace(property=name, points=points, problems=problems, uncertainty=values * np.nan, headers={})
 
 
-def _compositions(file: Measurements, blend: OpenBlend) -> dict[str, Composition]:
+def _compositions(file: Measurements, blend: Model) -> dict[str, PhaseComposition]:
     table, rows, found = file.table, file.rows, {}
-    present = [key for key, symbols in _SYMBOLS.items() if composition_columns(table.headers, blend, symbols)[0]]
+    present = [
+        key for key, symbols in _SYMBOLS.items() if composition_columns(table.headers, blend.composition, symbols)[0]
+    ]
     if "z" in present[:-1]:  # beside x and y, a bare name may be anything; the usual rule tells
-        chosen = composition_columns(table.headers, blend)[0].values()
+        chosen = composition_columns(table.headers, blend.composition)[0].values()
         present = present if any(own.symbol in _SYMBOLS["z"] for own in chosen) else present[1:]
     for key in present or ["z"]:
-        columns = row_compositions(table, rows, blend, _SYMBOLS[key])
+        columns = row_compositions(table, rows, blend.composition, _SYMBOLS[key])
         file.use(columns.columns.values())
-        fractions, empty, zeros, bad_cells = columns.read(table, rows)
-        places = [f"{table.name}, line {line}" for line in rows.lines]
-        found[key] = own = Composition.of(fractions, list(columns.columns), empty, places)
-        for row, message in bad_cells.items():
-            own.problems[row] = Problem(status.BAD_INPUT, message)
-        if fractions.scaled.any():
-            note(f"{table.name}: {scaled_note(int(fractions.scaled.sum()), empty.size, 'rows')}")
+        composition, problems, zeros = columns.read(table, rows)
+        found[key] = PhaseComposition.of(composition, columns.columns, problems)
+        if composition.scaled:
+            note(f"{table.name}: {scaled_note(composition.scaled, len(rows.lines), 'rows')}")
         if zeros:
             note(f"{table.name}: in {zeros} rows a fraction has no number, and counts as zero")
     return found
 
 
 class _MixtureTable:
-    def __init__(self, file: Measurements, blend: OpenBlend, labels: Sequence[str], asked: bool) -> None:
+    def __init__(self, file: Measurements, blend: Model, labels: Sequence[str], asked: bool) -> None:
         self._file, self._blend, self._labels, self._asked = file, blend, labels, asked
         self.compositions = _compositions(file, blend)
 
-    def composition_for(self, name: str) -> Composition:
+    def composition_for(self, name: str) -> PhaseComposition:
         """The phase's own if it is a saturated one's property, and else that of the whole."""
         order = "yzx" if quality_of(name) else "xzy" if name.endswith(("_liq", "_bubble", "_tension")) else "zxy"
         return next(self.compositions[key] for key in order if key in self.compositions)
 
-    def _data_set(self, name: str, composition: Composition) -> DataSet:
+    def _data_set(self, name: str, composition: PhaseComposition) -> DataSet:
         basis = self._blend.at_points(composition.z).equation
         return composition.attached(self._file.data_set(basis, name, self._labels, self._asked))
 
@@ -111,10 +107,10 @@ class _MixtureTable:
         if not {"x", "y"} <= set(self.compositions):
             self._file.refuse(f"{name} needs the compositions of both phases, in columns x_NAME and y_NAME")
         measured, other = self.compositions[name[0]], self.compositions["x" if name[0] == "y" else "y"]
-        if name[2:] and self._blend.part_named(name[2:]) not in self._blend.names:
-            self._file.refuse(f"{name[2:]} is not one of {', '.join(self._blend.names)}")
+        if name[2:] and self._blend.composition.own_name(name[2:]) not in self._blend.composition.names:
+            self._file.refuse(f"{name[2:]} is not one of {', '.join(self._blend.composition.names)}")
         data = other.attached(self._file.conditions(self._blend.equation, line, self._labels))
-        for component in [self._blend.part_named(name[2:])] if name[2:] else measured.named:
+        for component in [self._blend.composition.own_name(name[2:])] if name[2:] else measured.named:
             own = measured.as_measured(data, f"{name[0]}_{component}", self._blend)
             own.points.values[~other.given] = np.nan
             yield own
@@ -130,9 +126,7 @@ class _MixtureTable:
                 yield self._data_set(name, self.composition_for(name))
 
 
-def mixture_sets(
-    file: Measurements, blend: OpenBlend, properties: Sequence[str], labels: Sequence[str]
-) -> list[DataSet]:
+def mixture_sets(file: Measurements, blend: Model, properties: Sequence[str], labels: Sequence[str]) -> list[DataSet]:
     table, names = _MixtureTable(file, blend, labels, bool(properties)), list(properties)
     file.settle_one_phase(blend, properties, table.composition_for("").z)
     if not names:

@@ -64,7 +64,7 @@ class Computed(NamedTuple):
 
 def at_critical_point(model: Model, points: Points, critical: CriticalPoint | None = None) -> Mask:
     """The saturated points of a pure fluid that lie at its critical point, or at another one, or just above it."""
-    if model.is_blend or points.kind != "saturation" or not model.surface.has_boundary:
+    if model.composition.is_mixture or points.kind != "saturation" or not model.surface.has_boundary:
         return np.zeros(points.values.size, bool)
     ((name, values),) = points.given.items()
     excess = values / getattr(critical or model.surface.critical, name) - 1
@@ -145,7 +145,9 @@ def compute(model: Model, points: Points) -> Computed:
     state: State | Saturation | None = None
     codes, metastable = np.zeros(size, np.int8), None
     with np.errstate(all="ignore"):
-        if points.z is not None or (model.is_blend and set(given) == {"T", "p"} and not model.surface.has_boundary):
+        if points.z is not None or (
+            model.composition.is_mixture and set(given) == {"T", "p"} and not model.surface.has_boundary
+        ):
             values, codes, state, metastable = _of_mixture(model, points)
         elif points.kind == "critical":
             known = dict(zip(("T_critical", "p_critical", "rho_critical"), model.surface.critical, strict=True))

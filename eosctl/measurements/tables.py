@@ -12,9 +12,10 @@ import numpy as np
 from eosctl.arrays import Array
 from eosctl.columns.twin_columns import merged_column, twin_columns
 from eosctl.engine import status
+from eosctl.engine.status import Problem
 from eosctl.engine.transport_values import MODELS, models_for
 from eosctl.errors import InputError
-from eosctl.measurements.data_sets import DataSet, Problem
+from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.points import BESIDE, DILUTE, EDGES, Points, compute
 from eosctl.messages import Note
 from eosctl.substances.pure.model import Model
@@ -202,7 +203,9 @@ class Measurements:
             for k, header in enumerate([] if found or has_both_phases else self.table.headers):
                 known = header.name or header.uncertainty or k in self._used or re.match(r"\s*[uU] ?\(", header.text)
                 if (not known or header.name in ("h", "s", "u", "Z") or header.problem) and self._holds_numbers(k):
-                    points, name = ("bubble points", "p_bubble") if model.needs_z else ("vapour pressures", "p_sat")
+                    points, name = (
+                        ("bubble points", "p_bubble") if model.composition.is_open else ("vapour pressures", "p_sat")
+                    )
                     self.refuse(
                         f"column {k + 1} holds numbers, so T and p may not be {points}; if they are,"
                         f" give --property {name}"
@@ -216,7 +219,7 @@ class Measurements:
         for name in properties or self.recognised(model):
             # Both phases' pressures are a pure fluid's one vapour pressure.
             edges = [edge for edge in by_phase if name == f"{edge[0]}_sat"]
-            if name in by_phase and not (properties or model.is_blend):
+            if name in by_phase and not (properties or model.composition.is_mixture):
                 edges = [name]
             for edge in edges:
                 data = self.data_set(model.equation, edge, labels, False)

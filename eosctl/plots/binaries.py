@@ -34,7 +34,7 @@ def _tie_lines(blend: Blend, fixed: str, level: float) -> Array:
     """
     x, found = _SHARES, np.empty((2, 3, 0))
     for _ in range(3):
-        surface = blend.surface.at_compositions(np.array([x, 1 - x]))
+        surface = blend.at_points(np.array([x, 1 - x])).surface
         assert isinstance(surface, BlendSurface)
         with np.errstate(all="ignore"):
             (i, splits, _), _ = GeneralRoute(surface, surface.finder).every(
@@ -67,7 +67,7 @@ class _Measured(NamedTuple):
 
 def _keys(comparison: Comparison, line: str) -> list[tuple[float, float]]:
     """What two sets have in common at one equilibrium: its T or p, and a composition."""
-    fraction = comparison.fraction(next(iter(comparison.model.shares)))
+    fraction = comparison.fraction(next(iter(comparison.model.composition.shares)))
     return list(zip(getattr(comparison, line).tolist(), fraction.tolist(), strict=True))
 
 
@@ -83,9 +83,9 @@ def _measured(blend: Blend, data: DataMarkers) -> list[_Measured]:
     found, every = [], data.on_diagram()
     for series in every:
         one, points = series.comparison, series.comparison.data.points
-        fraction, T, p = one.fraction(blend.names[0]), one.T, one.p
+        fraction, T, p = one.fraction(blend.composition.names[0]), one.T, one.p
         if points.is_fraction:
-            fraction = points.values if points.name[2:] == blend.names[0] else 1 - points.values
+            fraction = points.values if points.name[2:] == blend.composition.names[0] else 1 - points.values
             T, p = _beside_edges(one, [each.comparison for each in every])
         is_vapor = points.name.startswith("y_") or points.name.endswith("_dew")
         found.append(_Measured(series, is_vapor, *(values[series.rows] for values in (fraction, T, p))))
@@ -109,11 +109,11 @@ def composition_diagram(c: Canvas, contents: Contents, fixed: str) -> str:
     blend, shown = c.first, "p" if fixed == "T" else "T"
     if not isinstance(blend, Blend) or len(blend.components) != 2 or len(c.models) > 1:
         raise InputError(f"plot {shown.lower()}xy takes one blend of two components")
-    T_c, measured = min(each.model.fluid.critical.T for each in blend.components), _measured(blend, contents.data)
+    T_c, measured = min(each.fluid.critical.T for each in blend.components), _measured(blend, contents.data)
     usual = {"T": 273.15 if 300 < T_c < 450 else float(f"{0.8 * T_c:.2g}"), "p": 101325.0}
     levels = contents.levels.get(fixed, _levels_of(measured, fixed))
     levels = levels if levels.size else np.array([usual[fixed]])
-    M = [each.model.equation.M if c.system != "molar" else 1.0 for each in blend.components]
+    M = [each.equation.M if c.system != "molar" else 1.0 for each in blend.components]
 
     def share(x: Array) -> Array:
         return x * M[0] / (x * M[0] + (1 - x) * M[1])
@@ -140,5 +140,5 @@ def composition_diagram(c: Canvas, contents: Contents, fixed: str) -> str:
             style["color"] = "k"
             c.entries.setdefault(label, Line2D([], [], **style))
     axes.set_xlim(0, 1)
-    axes.set_xlabel(as_text(f"{'mole' if c.system == 'molar' else 'mass'} fraction of {blend.names[0]}"))
+    axes.set_xlabel(as_text(f"{'mole' if c.system == 'molar' else 'mass'} fraction of {blend.composition.names[0]}"))
     return f"bubble and dew {'pressures' if shown == 'p' else 'temperatures'}"

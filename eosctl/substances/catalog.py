@@ -16,7 +16,7 @@ from eosctl.substances.chemical_names import by_chemical_name
 from eosctl.substances.fluid_file.schema import is_blend, validate, validate_model
 from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.formats.reading import read_document, shipped_document
-from eosctl.substances.shipped import BLENDS, EXTENSIONS, SHIPPED, is_path, normalise, rows_of
+from eosctl.substances.shipped import BLENDS, EXTENSIONS, SHIPPED, is_path, normalise, shipped_names
 
 if TYPE_CHECKING:
     from eosctl.engine.fluid import Fluid
@@ -48,23 +48,6 @@ def names_of(document: Toml) -> list[str]:
         *document.get("aliases", ()),
         *(document[k] for k in ("cas", "full_name") if k in document),
     ]
-
-
-def shipped_names() -> Iterator[list[str]]:
-    """For each shipped fluid: its file, its models, then its names. The index spares a lookup from opening them all."""
-    with open(os.path.join(SHIPPED, "index.tsv"), encoding="utf-8") as index:
-        yield from (line.rstrip("\n").split("\t") for line in index)
-
-
-@cache
-def _shipped_by_key() -> dict[str, str]:
-    blends = ([row[0], *filter(None, row[1].split(","))] for row in rows_of(BLENDS, "named.tsv"))
-    return {normalise(alias): names[0] for names in (*blends, *(row[2:] for row in shipped_names())) for alias in names}
-
-
-def known_name(alias: str) -> str:
-    """The name of the shipped fluid or blend that answers to this; empty if none does."""
-    return _shipped_by_key().get(normalise(alias)) or by_chemical_name(alias)
 
 
 def user_files() -> list[str]:
@@ -182,16 +165,11 @@ def _given_pairs(paths: Sequence[str]) -> dict[str, list[Toml]]:
 
 
 def _blend(document: Toml, name: str, options: LoadOptions, warn: Note) -> Model:
-    from eosctl.substances.blend.model import Blend, assembled
+    from eosctl.substances.blend.model import assembled
 
     component = cache(partial(find, options=options._replace(reference=None, pairs=()), as_part=True))
     given = [table for tables in _given_pairs(options.pairs).values() for table in tables]
-    blend = assembled(document, name, component, warn, options.as_printed, options.estimate_pairs, given)
-    if "basis" in blend.spec or not isinstance(blend, Blend):
-        return blend
-    from eosctl.substances.blend.open_blend import OpenBlend
-
-    return OpenBlend(blend, [component(row["fluid"]) for row in blend.spec["components"]])
+    return assembled(document, name, component, warn, options.as_printed, options.estimate_pairs, given)
 
 
 def _typed_without_fractions(text: str) -> Toml:
@@ -209,12 +187,12 @@ def unused_pairs(model: Model, options: LoadOptions) -> list[str]:
     return [
         f"{path} has no pair that is in {model.identity.name}, so it changes nothing"
         for path, tables in _given_pairs(options.pairs).items()
-        if not any(set(table["fluids"]) <= set(model.shares) for table in tables)
+        if not any(set(table["fluids"]) <= set(model.composition.names) for table in tables)
     ]
 
 
 def _pure_part(name: str) -> Model:
-    if (model := find(name, as_part=True)).is_blend:
+    if (model := find(name, as_part=True)).composition.is_mixture:
         raise FluidError(f"{name} is a blend, and cannot be part of a pure fluid's model")
     return model
 
@@ -309,8 +287,6 @@ def load(
     model = find(os.fspath(fluid), options := LoadOptions(as_printed, None, estimate_pairs, paths))
     for caution in filter(None, [unread_file(os.fspath(fluid)), *model.cautions, *unused_pairs(model, options)]):
         warnings.warn(caution, stacklevel=2)
-    if model.needs_z:
-        return model.with_reference(reference and reference.lower()).fluid
     return model.fluid.with_reference(reference) if reference else model.fluid
 
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from functools import cache
 
-from eosctl.substances.shipped import SHIPPED, normalise, rows_of
+from eosctl.substances.shipped import BLENDS, SHIPPED, normalise, rows_of, shipped_names
 
 _STEREO = {"trans": "e", "cis": "z"}
 
@@ -49,3 +49,14 @@ def same_formula(first: str, second: str) -> bool:
         for element, count in re.findall(r"([A-Z][a-z]?)(\d{0,4})", formula):
             atoms[element] += int(count or 1)
     return bool(counts[0]) and counts[0] == counts[1]
+
+
+@cache
+def _shipped_by_key() -> dict[str, str]:
+    blends = ([row[0], *filter(None, row[1].split(","))] for row in rows_of(BLENDS, "named.tsv"))
+    return {normalise(alias): names[0] for names in (*blends, *(row[2:] for row in shipped_names())) for alias in names}
+
+
+def known_name(alias: str) -> str:
+    """The name of the shipped fluid or blend that answers to this; empty if none does."""
+    return _shipped_by_key().get(normalise(alias)) or by_chemical_name(alias)

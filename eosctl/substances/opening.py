@@ -14,7 +14,7 @@ from eosctl.substances.pure.model import Model
 
 def open_model(fluid: str, loading: LoadOptions, needs_fractions: bool = True) -> Model:
     model = find(fluid, loading, note)
-    if model.needs_z and needs_fractions:
+    if model.composition.is_open and needs_fractions:
         remedy = f"; --pairs {fluid} gives it this file's pairs" if os.path.isfile(fluid) else ""
         raise InputError(f"{fluid}: here a mixture needs its fractions, {FORM}{remedy}")
     if loading.as_printed and not model.corrections:
@@ -26,7 +26,7 @@ def open_model(fluid: str, loading: LoadOptions, needs_fractions: bool = True) -
 
 def pure(model: Model, task: str) -> Model:
     """Refuses a blend."""
-    if model.is_blend:
+    if model.composition.is_mixture:
         raise InputError(f"{task} is for pure fluids, and {model.identity.name} is a blend")
     return model
 

@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
@@ -32,3 +33,9 @@ EXTENSIONS = (".toml", ".json", ".fld")
 
 def is_path(name: str) -> bool:
     return name.lower().endswith(EXTENSIONS) or os.sep in name or "/" in name
+
+
+def shipped_names() -> Iterator[list[str]]:
+    """For each shipped fluid: its file, its models, then its names. The index spares a lookup from opening them all."""
+    with open(os.path.join(SHIPPED, "index.tsv"), encoding="utf-8") as index:
+        yield from (line.rstrip("\n").split("\t") for line in index)

@@ -10,6 +10,7 @@ from pytest import approx
 
 import eosctl
 from eosctl.columns.fraction_columns import fraction_of
+from eosctl.substances.catalog import find
 
 PEER = 2e-5  # CoolProp gives a mixture another gas constant, which differs from the components' by up to 1e-5
 GAS = "HEOS::Methane[0.9]&Ethane[0.06]&Nitrogen[0.04]"
@@ -175,6 +176,90 @@ def test_python():
     assert rho.tolist() == [peer("Dmolar", "T", 330, "P", 1e6, each) for each in ("R32[0.3]&R125[0.7]", "R32")]
     with pytest.raises(eosctl.InputError, match="the components'"):
         eosctl.load("R32/R125", reference="IIR")
+
+
+@pytest.mark.parametrize(
+    ("fluid", "z", "basis", "typed"),
+    [
+        ("Air/Water", {"Water": 0.01}, "mol", "Air/Water=0.99/0.01mol"),
+        ("R410A/R32", {"R32": 0.2}, "mass", "R32/R125=60/40mass"),
+        ("R410A/R32", {"HFC-32": 0.6, "pentafluoroethane": 0.4}, "mass", "R32/R125=60/40mass"),
+        ("CO2/R290", {"carbon dioxide": 0.25}, "mol", "CarbonDioxide/n-Propane=25/75mol"),
+    ],
+)
+def test_python_and_the_commands_take_the_same_fractions(cli, fluid, z, basis, typed):
+    wanted = approx(eosctl.load(typed).state(T=300, p=1e5).rho, rel=1e-12)  # the rounding of the fractions
+    assert eosctl.load(fluid).state(T=300, p=1e5, z=z, basis=basis).rho == wanted
+    fractions = [f"z_{name}={100 * share}{basis}%" for name, share in z.items()]
+    assert cli(f"state {fluid} T=300 p=0.1 --props rho[mol/m3] -f csv", *fractions).column("rho [mol/m3]")[0] == wanted
+
+
+@pytest.mark.parametrize("name", ["CO2", "CarbonDioxide", "R744", "Propane", "R290", "nPropane"])
+def test_a_component_answers_to_all_its_names(cli, name):
+    state, names = eosctl.load("CO2/Propane=30/70mol").state(T=270, q=0.5), [f"{key}_{name}" for key in "xyz"]
+    shown = cli("state CO2/Propane=30/70mol T=270 q=0.5 -f csv --props", ",".join(names))
+    assert [getattr(state, key) for key in names] == [shown.column(key)[0] for key in names]
+    assert getattr(state, f"z_{name}") == approx(0.3 if name in ("CO2", "CarbonDioxide", "R744") else 0.7)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"z": [0.5, 0.5]}, "by its fluid's name"),
+        ({"z": {"R32": 0.5}, "basis": "volume"}, "mol or mass"),
+        ({"z": {"R32": 0.5, "HFC-32": 0.5}}, "two names"),
+        ({"z": {"R410A": 0.5, "R125": 0.1}}, "but not both"),
+        ({"z": {"Water": 0.5}}, "none of R410A, R32"),
+    ],
+)
+def test_python_names_what_is_wrong_with_fractions(settings, message):
+    with pytest.raises(eosctl.InputError, match=message):
+        eosctl.load("R410A/R32").state(T=300, p=1e5, **settings)
+
+
+def test_a_solution_may_be_a_numpy_integer():
+    assert eosctl.load("R134a").state(T=300, p=1e5, solution=np.int64(1)).rho == peer(
+        "Dmolar", "T", 300, "P", 1e5, "R134a"
+    )
+
+
+def test_a_folder_does_not_hide_a_mixture(cli, tmp_path):
+    (tmp_path / "R32").mkdir()
+    result = cli("state R32/R125 z_R32=0.5 T=330 p=1 --props rho[mol/m3] -f csv")
+    assert result.column("rho [mol/m3]")[0] == peer("Dmolar", "T", 330, "P", 1e6, "R32[0.5]&R125[0.5]")
+
+
+@pytest.mark.parametrize(
+    ("typed", "by_point", "state", "phase"),
+    [
+        ("R454B", "R32/R1234yf z_R32=68.9mass%", "T=77C p=5.2", "liquid"),
+        ("R32/R125=0.5/0.5mol", "R32/R125 z_R32=0.5", "T=343 p=4.6", "supercritical"),
+        ("Methane/Propane=0.8/0.2mol", "Methane/Propane z_Methane=0.8", "T=300 p=8", "vapor"),
+        ("Methane/Propane=0.8/0.2mol", "Methane/Propane z_Methane=0.8", "T=300 p=11", "supercritical"),
+    ],
+)
+def test_a_mixture_has_one_phase_and_conductivity_however_it_is_spelled(cli, typed, by_point, state, phase):
+    first, second = (cli(f"state {fluid} {state} --props phase,conductivity -f csv") for fluid in (typed, by_point))
+    assert [first.rows[0]["phase"], second.rows[0]["phase"]] == [phase, phase]
+    header = "conductivity [mW/(m K)]"
+    assert second.column(header)[0] == approx(first.column(header)[0], rel=1e-8)  # the flashes' error, magnified
+
+
+@pytest.mark.parametrize("name", ["R410A", "R407C", "R445A", "Air", "Ekofisk", "Methanol/Water=50/50mol"])
+def test_the_critical_conditions_hold_where_the_envelope_closes(name):
+    surface = find(name).surface
+    # To the digits that papers print: five of T and p, and four of the density.
+    assert surface.pseudocritical[:2] == approx(surface.critical[:2], rel=1e-5)
+    assert surface.pseudocritical.rho == approx(surface.critical.rho, rel=1e-4)
+
+
+def test_a_mixture_without_an_envelope_has_coolprops_critical_point():
+    reference = CP.AbstractState("HEOS", "CO2&Nitrogen")
+    reference.set_mole_fractions([0.9, 0.1])
+    (point,) = [point for point in reference.all_critical_points() if point.stable and point.p > 0]
+    surface = find("CO2/Nitrogen=0.9/0.1mol").surface
+    assert not surface.has_boundary
+    assert surface.pseudocritical == approx((point.T, point.p, point.rhomolar), rel=1e-4)  # CoolProp's own iteration
 
 
 @pytest.mark.parametrize("renaming", ["C2+=Ethane", "c2+ [mol%] = Ethane [mol%]"])

@@ -126,7 +126,7 @@ def test_teqp_finds_metastable_answers_unstable(r407c):
     """At 280 K R407C's glide is from 0.58 to 0.71 MPa."""
     for phase in ("liquid", "vapor"):
         states = r407c.fluid.state(T=280, p=[0.65e6], phase=phase)
-        assert faults(Judge(r407c), r407c.names, states)[0].startswith("unstable")
+        assert faults(Judge(r407c), r407c.composition.names, states)[0].startswith("unstable")
 
 
 def test_the_judge_keeps_off_the_false_loop_of_a_cold_vapour():
@@ -146,7 +146,7 @@ def test_the_edge_of_two_like_liquids_is_refused_as_such():
 def test_the_phases_are_the_stable_ones_where_the_envelope_has_another_liquid():
     model = find("R466A")
     state = model.fluid.state(T=[145.276], rho=0.15638)
-    assert faults(Judge(model), model.names, state) == [""]
+    assert faults(Judge(model), model.composition.names, state) == [""]
     assert state.x_R13I1[0] > 0.8  # the envelope's liquid has 0.13
 
 

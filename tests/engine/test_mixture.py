@@ -31,7 +31,7 @@ def departure(name, tau, delta):
 
 def energy_density(blend):
     """rho alpha_r, of T and the concentrations."""
-    specs = dict(zip(blend.names, (each.model.spec for each in blend.components), strict=True))
+    specs = dict(zip(blend.composition.names, (each.spec for each in blend.components), strict=True))
     T_i, v_i = ({n: mp.mpf(s["constants"][key]) for n, s in specs.items()} for key in ("T_r", "rho_r"))
     v_i = {name: 1 / (1000 * rho) for name, rho in v_i.items()}
     rows = [row for key, row in PAIRS.items() if key <= set(specs)]

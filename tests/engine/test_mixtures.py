@@ -72,7 +72,7 @@ def test_a_trial_liquid_whose_substitution_swings_is_found():
     model = find("CO2/Ethane/n-Heptane/Water/Helium=0.322595/0.002601/0.011769/0.023508/0.639527mol")
     state = model.fluid.state(T=[335.1554136070311], p=504746.6456058602)
     assert state.phase[0] == "two-phase"
-    assert faults(Judge(model), model.names, state) == [""]
+    assert faults(Judge(model), model.composition.names, state) == [""]
 
 
 def test_water_and_oil_boil_apart():

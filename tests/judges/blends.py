@@ -124,7 +124,7 @@ def round_trip(model, count, seed=0, closest=1e-3, pairs=PAIRS, show=False):
         accepted = i[made.status == "ok"]
         rho[accepted] = made.rho[made.status == "ok"]
     truth = _Truth(fluid, T[accepted], rho[accepted])
-    wrong = faults(judge, model.names, truth)
+    wrong = faults(judge, model.composition.names, truth)
     for j, fault in zip(accepted, wrong, strict=True):
         if fault:
             record(("T", "rho"), j, WRONG, fault)

@@ -57,7 +57,7 @@ def random_mixtures(count, seed):
 def crowded_inputs(model, count, rng):
     """A third anywhere, and the rest on either side of a boundary, at 1e-4 to 1e-1 of the way across the range."""
     limits = model.surface.limits
-    solid = _SUPERCOOLED * max(each.model.limits.T_min for each in model.components)
+    solid = _SUPERCOOLED * max(each.limits.T_min for each in model.components)
     low = np.log([max(limits.T_min, solid, 0.45 * model.surface.equation.T_r), 1e4])
     high = np.log([min(limits.T_max, max(1.4 * model.surface.equation.T_r, 450)), min(limits.p_max, 4e7)])
 
@@ -119,7 +119,9 @@ def sweep(name, count, seed=0, show=False):
         outcome, why = refusal(judge, truth.status[j], T[j], p=p[j])
         record(("T", "p"), j, outcome, f"{truth.status[j]}; {why}")
     accepted = (truth.status == "ok").nonzero()[0]
-    for j, fault in zip(accepted, faults(judge, model.names, fluid.state(T=T[accepted], p=p[accepted])), strict=True):
+    for j, fault in zip(
+        accepted, faults(judge, model.composition.names, fluid.state(T=T[accepted], p=p[accepted])), strict=True
+    ):
         record(("T", "p"), j, WRONG if fault else RIGHT, fault)
     sound = accepted[worst[accepted] == RIGHT]
     for pair in PAIRS:

@@ -15,7 +15,8 @@ from functools import partial
 import numpy as np
 
 from eosctl.engine.request import PAIRS
-from eosctl.substances.catalog import find, shipped_names
+from eosctl.substances.catalog import find
+from eosctl.substances.shipped import shipped_names
 
 OUTCOMES = ("right", "several solutions", "on the saturation line", "ill-conditioned", "failed", "wrong")
 

@@ -44,12 +44,12 @@ def _pure(model):
 
 def teqp_model(model):
     """The multi-fluid model of an eosctl blend."""
-    pure = [_pure(each.model) for each in model.components]
+    pure = [_pure(each) for each in model.components]
     for k, data in enumerate(pure):
         data["INFO"] |= {"NAME": f"c{k}", "CAS": f"c{k}", "REFPROP_NAME": f"c{k}"}
     pairs, departures = [], [{"Name": "none", "aliases": [], "type": "none"}]  # teqp refuses an empty list
     for number, pair in enumerate(model.pairs):
-        (i, j), values = map(model.names.index, pair.names), pair.parameters
+        (i, j), values = map(model.composition.names.index, pair.names), pair.parameters
         row = {"Name1": f"c{i}", "Name2": f"c{j}", "CAS1": f"c{i}", "CAS2": f"c{j}", "F": values.F}
         row |= {"betaT": values.beta_T, "gammaT": values.gamma_T, "betaV": values.beta_v, "gammaV": values.gamma_v}
         if values.departure:
@@ -131,7 +131,7 @@ class Judge:
     """For one blend, of any number of components. Its public methods take floats in molar SI."""
 
     def __init__(self, model):
-        self._teqp, self.z = teqp_model(model), np.array([each.mol for each in model.components])
+        self._teqp, self.z = teqp_model(model), model.composition.mol[:, 0]
         self._R = np.array([self._teqp.get_R(unit) for unit in np.eye(self.z.size)])
         self.R = self._R @ self.z
 

@@ -123,7 +123,7 @@ def test_a_row_has_the_value_of_its_blend(cli, name):
         ("T [K],p [MPa],rho [kg/m3]", "280,5,1000", 2, "needs its fractions"),
         ("T [K],p [MPa],x_R125", "280,1,0.5", 2, "R125 is not in R32/R1234yf"),
         ("T [K],p [MPa],x_R32", "280,1,50", 1, "line 2: the fractions sum to 5000 %"),
-        ("T [K],p [MPa],x_R32", "280,1,", 1, "line 2: no composition"),
+        ("T [K],p [MPa],x_R32", "280,1,", 1, "line 2: a fraction has no value"),
         ("T [K],p [MPa],x_R32,y_R32", "280,1,0.5,half", 1, "'half'"),
         ("T [K],p [MPa],x_R32", "400,5,0.5", 1, "no bubble point at this T and composition"),
     ],

@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import eosctl
-from eosctl.substances.catalog import documents, find, known_name, shipped_names
+from eosctl.substances.catalog import documents, find
+from eosctl.substances.chemical_names import known_name
 from eosctl.substances.fluid_file.schema import locate
 from eosctl.substances.fluid_file.toml_writer import write_toml
 from eosctl.substances.formats.reading import read_document
-from eosctl.substances.shipped import normalise
+from eosctl.substances.shipped import normalise, shipped_names
 from tools.build_index import index
 
 R245FA = (FLUIDS / "r245fa.toml").read_text(encoding="utf-8")

@@ -9,17 +9,17 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eosctl.columns.fraction_columns import is_fraction
-from eosctl.columns.fractions import scaled_note
 from eosctl.columns.row_compositions import named_mixture, row_compositions
 from eosctl.columns.selection import find_column, named_headers
 from eosctl.commands.batch.converter import Converted, Converter, Tally
 from eosctl.commands.progress import progress
 from eosctl.engine import status
+from eosctl.engine.composition import scaled_note
 from eosctl.errors import InputError
 from eosctl.evaluate.fluid_choice import FluidChoice
 from eosctl.evaluate.point_solver import PHASE_BAND, BatchOptions, point_solvers
@@ -34,7 +34,7 @@ from eosctl.tables.write.columns import Column, Report
 from eosctl.tables.write.output import Output
 
 if TYPE_CHECKING:
-    from eosctl.substances.blend.open_blend import OpenBlend
+    pass
 
 _TAKES_OWN = {"name": "--fluid-column", "composition": "a FLUID without fractions, such as R32/R125 or auto,"}
 _worker: list[Converter] = []
@@ -138,11 +138,14 @@ def convert(
         raise InputError("give a FLUID, or name each row's fluid with --fluid-column")
     auto, path = (fluid or "").lower() == "auto", file or "-"
     default = open_model(fluid, loading, needs_fractions=bool(fluid_column)) if fluid and not auto else None
-    fluids, blend = FluidChoice(default, loading), cast("OpenBlend", default) if default and default.needs_z else None
+    fluids, blend = (
+        FluidChoice(default, loading),
+        default if default and default.composition.is_open else None,
+    )
     if auto and fluid_column:
         raise InputError("auto takes each row's composition from its columns, so it takes no --fluid-column")
     if auto or blend:
-        reading = reading._replace(is_fraction=partial(is_fraction, blend))
+        reading = reading._replace(is_fraction=partial(is_fraction, blend.composition if blend else None))
     elif reading.basis:
         raise InputError(
             "--basis is for columns of fractions, which need a FLUID without any, such as R32/R125 or auto"
@@ -156,9 +159,9 @@ def convert(
     if fluid_column:
         fluids = fluids._replace(column=find_column(table, fluid_column, "--fluid-column")[0])
     if auto:
-        blend = cast("OpenBlend", open_model("/".join(named_mixture(table)), loading, needs_fractions=False))
+        blend = open_model("/".join(named_mixture(table)), loading, needs_fractions=False)
     if blend:
-        fluids = FluidChoice(blend, loading, compositions=row_compositions(table, table.rows(first), blend))
+        fluids = FluidChoice(blend, loading, compositions=row_compositions(table, table.rows(first), blend.composition))
     converter = Converter(
         fluids, table, point_solvers(table, table.rows(first), request, source.own_json), request, out
     )

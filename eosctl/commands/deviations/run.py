@@ -19,7 +19,6 @@ from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.files import DataOptions, data_sets, open_data, sets_by_fluid
 from eosctl.messages import note, say, warn
 from eosctl.plots.options import FigureOptions
-from eosctl.substances.blend.open_blend import OpenBlend
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.opening import open_models, pure
 from eosctl.substances.pure.model import Model
@@ -84,7 +83,11 @@ def _horizontal(models: Sequence[Model], against: str | None) -> str | None:
     if not against or against in ("T", "p"):
         return against
     for model in models:
-        if isinstance(model, OpenBlend) and (name := model.part_named(against[2:] or model.names[0])) in model.names:
+        composition = model.composition
+        if (
+            composition.is_open
+            and (name := composition.own_name(against[2:] or composition.names[0])) in composition.names
+        ):
             return f"z_{name}"
     raise InputError(f"--against {against} needs a mixture without fractions that has that component, such as R32/R125")
 
@@ -134,7 +137,7 @@ def _check_options(options: DeviationOptions, models: Sequence[Model]) -> None:
         raise InputError("--line, --panels, --xlim and --ylim apply to a --plot")
     if figure.lines and len(models) > 1:
         raise InputError("--line shows equations against one model, so it does not go with several --model")
-    if figure.lines and models[0].needs_z:
+    if figure.lines and models[0].composition.is_open:
         raise InputError("--line needs one composition; --model shows the points against another model")
     if options.diagnose and len(models) > 1:
         raise InputError("--diagnose takes one model")
@@ -188,7 +191,7 @@ def compare_files(
         _check_options(options, chosen := list(sets))
     else:
         _check_options(options, chosen := open_models(fluid, models, loading, needs_fractions=False))
-        measured = open_data(files, next((model for model in chosen if model.needs_z), chosen[0]), reading)
+        measured = open_data(files, next((model for model in chosen if model.composition.is_open), chosen[0]), reading)
         # Units of mass become molar ones by each model's own molar mass.
         sets = {model: data_sets(model, measured, choice.wanted, choice.labels) for model in chosen}
     by_model = [[one for data in sets[model] for one in _comparisons(model, data, options)] for model in chosen]

@@ -95,7 +95,9 @@ def point_columns(
     headers = [text("dataset"), number("line", exact=True), text("property"), text("model")]
     headers += [number("T", T.label), number("p", p.label), number("measured"), number("calculated"), text("unit")]
     headers += [number("deviation", "" if absolute else "%", 4), text("phase"), text("status")]
-    components = dict.fromkeys(name for c in comparisons if c.model.needs_z for name in c.model.shares)
+    components = dict.fromkeys(
+        name for c in comparisons if c.model.composition.is_open for name in c.model.composition.shares
+    )
     fractions = [
         Column(f"z_{name}", np.array(_as_read(np.concatenate([c.fraction(name) for c in comparisons]))), "mol/mol")
         for name in components

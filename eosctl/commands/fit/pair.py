@@ -37,8 +37,8 @@ def _free_names(free: Sequence[str], has_departure: bool) -> list[str]:
 
 def _at_its_composition(blend: Blend, data: DataSet) -> DataSet:
     """Points that were read for a blend of one composition, as points of the pair."""
-    z = np.array([[each.mol] * data.lines.size for each in blend.components])
-    return data if blend.needs_z else data._replace(points=data.points._replace(z=z))
+    z = blend.composition.mol.repeat(data.lines.size, axis=1)
+    return data if blend.composition.is_open else data._replace(points=data.points._replace(z=z))
 
 
 def _cautions(result: PairFit) -> Iterator[str]:

@@ -127,7 +127,7 @@ def finish(
     statistics, path, out = _statistics(before, after, data), options.output, Output(options.shown)
     lost = int(np.sum(statistics[-1].values))
     trouble = fit.trouble or after.surface.defect
-    if lost and not trouble and not after.is_blend:  # a mixture may be measured beyond its critical point
+    if lost and not trouble and not after.composition.is_mixture:  # a mixture may be measured beyond its critical point
         trouble = f"the new equation has no state for {lost} of the points"
     rows = list(zip(fit.parameters, fit.values.tolist(), fit.errors.tolist(), fit.remarks, strict=True))
     notes = notes | {
@@ -148,7 +148,7 @@ def finish(
     if out.format == "table":
         headers = [
             columns.text("parameter"),
-            *(columns.number(name, digits=7 if after.is_blend else 5) for name in ("start", "fitted")),
+            *(columns.number(name, digits=7 if after.composition.is_mixture else 5) for name in ("start", "fitted")),
             columns.number("std error", digits=2),
             columns.text("remark"),
         ]

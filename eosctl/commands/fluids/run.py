@@ -21,10 +21,12 @@ def _natural(name: str) -> list[object]:
 
 def list_fluids(text: str, units: str, out: Output) -> int:
     ends, rows = {name: QUANTITIES[name[0]].unit(units) for name in ("T_min", "T_max", "p_max")}, []
-    for model in sorted(catalog.models(note), key=lambda model: (model.is_blend, _natural(model.identity.name))):
+    for model in sorted(
+        catalog.models(note), key=lambda model: (model.composition.is_mixture, _natural(model.identity.name))
+    ):
         identity, limits = model.identity, model.limits
         known = (*identity.names, *identifiers(identity.name)[:1], identity.formula, model.name)
-        if any(normalise(text) in normalise(name) for name in (*known, "blends" * model.is_blend)):
+        if any(normalise(text) in normalise(name) for name in (*known, "blends" * model.composition.is_mixture)):
             span = [float(f"{unit.from_si(getattr(limits, name), NO_AMOUNT):.7g}") for name, unit in ends.items()]
             rows.append((identity.name, model.name, *span, identity.cas, ", ".join(identity.aliases)))
     if not rows:

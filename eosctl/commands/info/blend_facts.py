@@ -15,13 +15,13 @@ class BlendFacts(Facts):
     _model: Blend
 
     def all_sections(self, as_printed: bool) -> dict[str, Iterator[Fact]]:
-        components = list(zip(self._model.names, self._model.components, strict=True))
+        shares = self._model.composition.shares.items()
         sections = {
             "Fluid": self._fluid(),
-            "Composition by mass": (Fact(name, value=100 * each.mass, unit="%") for name, each in components),
-            "Composition by mole": (Fact(name, value=100 * each.mol, unit="%") for name, each in components),
+            "Composition by mass": (Fact(name, value=100 * mass, unit="%") for name, (_, mass) in shares),
+            "Composition by mole": (Fact(name, value=100 * mol, unit="%") for name, (mol, _) in shares),
             "Equation": self._equation(),
-            "Components": (Fact(each.model.label, each.model.source.citation) for _, each in components),
+            "Components": (Fact(each.label, each.source.citation) for each in self._model.components),
             "Pairs": self._pairs(),
             "Constants": self._constants(),
             "Range, the mean of the components'": self._range(),
@@ -31,7 +31,7 @@ class BlendFacts(Facts):
             "Notes": (Fact("", text) for text in self._model.source.notes),
             "Fit": (Fact(key, str(value)) for key, value in self._model.source.fit.items()),
         }
-        if self._model.needs_z:  # all else depends on the composition
+        if self._model.composition.is_open:  # all else depends on the composition
             return {title: sections[title] for title in ("Equation", "Components", "Pairs", "Notes", "Fit")}
         return sections
 

@@ -36,7 +36,7 @@ def _drawn(title: str, facts: list[Fact], out: Output) -> str:
 def show_info(fluid: str, units: str, loading: LoadOptions, out: Output) -> None:
     model = open_model(fluid, loading, needs_fractions=False)
     facts = Facts
-    if model.is_blend:
+    if model.composition.is_mixture:
         from eosctl.commands.info.blend_facts import BlendFacts
 
         facts = BlendFacts

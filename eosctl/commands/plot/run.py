@@ -31,8 +31,6 @@ from eosctl.plots.contents import Contents
 from eosctl.plots.measured import DataMarkers, draw_states
 from eosctl.plots.options import FigureOptions
 from eosctl.plots.style import as_text
-from eosctl.substances.blend.model import Blend
-from eosctl.substances.blend.open_blend import OpenBlend
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.opening import open_models, pure
 from eosctl.substances.pure.model import Model
@@ -101,7 +99,7 @@ def _levels(kind: str, given: dict[str, Array], along: str | None, against: str 
 
 def _file_name(model: Model, kind: str) -> str:
     name = f"{model.identity.name.partition('=')[0] if kind in ('pxy', 'txy') else model.identity.name}-{kind}.png"
-    return re.sub(r"[^\w.-]", "", re.sub("[/=]", "-", name) if model.is_blend else name)
+    return re.sub(r"[^\w.-]", "", re.sub("[/=]", "-", name) if model.composition.is_mixture else name)
 
 
 def note_off_scale(page: Canvas) -> None:
@@ -144,15 +142,15 @@ def draw(
     figure, by_composition = _KINDS[kind], kind in ("pxy", "txy")
     chosen = open_models(fluid, models, loading, needs_fractions=not by_composition)
     if by_composition:  # the figure has every composition, and each measured point its own
-        chosen = [OpenBlend(model) if isinstance(model, Blend) and not model.needs_z else model for model in chosen]
+        chosen = [model if model.composition.is_open else model.opened() for model in chosen]
     first = chosen[0]
     for model in chosen:
         if figure.fluids == "pure":
             pure(model, f"plot {kind}")
         transport.require(model, [kind.replace("-", "_")])
-        if figure.fluids == "blend" and not model.is_blend:
+        if figure.fluids == "blend" and not model.composition.is_mixture:
             raise InputError(f"plot {kind} is for blends, and {model.identity.name} is a pure fluid")
-    basis = first.components[0].model if isinstance(first, OpenBlend) else first  # T and p need no composition
+    basis = first.at_points(first.composition.mol) if by_composition else first  # T and p need no composition
     given = _levels(kind, Grid(basis, levels, ("T", "p"), reading.units).si, options.along, options.against)
     _check_overlay(kind, overlay, reading)
     sets = data_sets(first, open_data(overlay.data, first, reading), overlay.choice.wanted, overlay.choice.labels)

@@ -13,10 +13,11 @@ from eosctl.evaluate import transport
 from eosctl.measurements import checks as verify
 from eosctl.measurements.checks import FAIL, Counts, Verdicts
 from eosctl.messages import note, say, warn
-from eosctl.substances.catalog import LoadOptions, find, pair_checks, shipped_names
+from eosctl.substances.catalog import LoadOptions, find, pair_checks
 from eosctl.substances.fluid_file.records import CheckTable
 from eosctl.substances.opening import open_model, pure
 from eosctl.substances.pure.model import Model
+from eosctl.substances.shipped import shipped_names
 from eosctl.tables.arguments import split_list
 from eosctl.tables.read.reader import ReadOptions, read_file
 from eosctl.tables.write import columns
@@ -121,7 +122,7 @@ def _closing_line(counts: Counts) -> str:
 def _checked(label: str, loading: LoadOptions) -> list[str]:
     """A blend without check values of its own is verified by those of its components and pairs."""
     model = find(label, loading)
-    if not model.is_blend or model.checks:
+    if not model.composition.is_mixture or model.checks:
         return [label]
     from eosctl.substances.blend.model import Blend
 
@@ -132,8 +133,8 @@ def _checked(label: str, loading: LoadOptions) -> list[str]:
     for pair in (pair for pair in model.pairs if pair.is_own):
         note(f"the pair {'/'.join(pair.names)} is not the shipped one, and has no check values")
     replaced = {path for pair in model.pairs if pair.is_own for path in pair_checks(pair.names)}
-    pairs = [path for path in pair_checks(model.names) if path not in replaced]
-    return [*own, *(each.model.label for each in model.components), *pairs]
+    pairs = [path for path in pair_checks(model.composition.names) if path not in replaced]
+    return [*own, *(each.label for each in model.components), *pairs]
 
 
 def _diagnose(model: Model, missed: Sequence[verify.Check], out: Output) -> bool:
@@ -204,7 +205,7 @@ def verify_models(
     elif (counts.judged or counts.not_met) and not diagnosed:
         _show_values(*results[0], out)
     if not tables and not diagnose:
-        _note_unchecked([model for model, _ in results if not model.is_blend])
+        _note_unchecked([model for model, _ in results if not model.composition.is_mixture])
     empty = [model.label for model, outcomes in results if not Counts.of(outcomes).judged]
     for label in empty:
         say(

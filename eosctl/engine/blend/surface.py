@@ -12,12 +12,14 @@ from eosctl.engine import status
 from eosctl.engine.blend import general, refusal
 from eosctl.engine.blend.boundary import BlendBoundary
 from eosctl.engine.blend.branches import HOT, branch_density, likelier_density
+from eosctl.engine.blend.critical import critical_points, reducing_point
 from eosctl.engine.blend.envelope import Envelope
 from eosctl.engine.blend.equilibrium import Equilibrium
 from eosctl.engine.blend.general import GeneralRoute
 from eosctl.engine.blend.stability import TRACE, UNSTABLE
 from eosctl.engine.blend.tp_flash import PhaseFinder
 from eosctl.engine.boundary import MARGIN, Boundary, CriticalPoint
+from eosctl.engine.composition import Composition
 from eosctl.engine.density import density
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.mixture import Mixture
@@ -34,7 +36,7 @@ _UNSURE = (status.SECOND_PHASE, status.UNSTABLE, status.NO_SOLUTION)
 
 
 class BlendSurface(Surface):
-    """`names` and `parts` are the components'. `z` has their mole fractions, as one column."""
+    """`parts` are the components' own surfaces. `z` has their mole fractions, as one column."""
 
     has_dome, defect = False, ""  # without an envelope, the tangent-plane test tells the phase
 
@@ -44,14 +46,12 @@ class BlendSurface(Surface):
         z: Array,
         equation: Equation,
         limits: Limits,
-        names: list[str],
+        composition: Composition,
         parts: list[Surface],
         build_transport: TransportBuilder,
     ) -> None:
         super().__init__(equation, limits, build_transport)
-        self.mixture, self.z, self.names, self._parts = mixture, z.reshape(len(names), -1), names, parts
-        self.composition = dict(zip(names, z.tolist() if z.ndim == 1 else z, strict=True))
-        self.present = self.z > _ABSENT
+        self.mixture, self.z, self.composition, self._parts = mixture, z.reshape(len(parts), -1), composition, parts
         self.uses_envelope = z.ndim == 1 and bool(general.is_close_boiling(mixture, self.z)[0])
 
     @cached_property
@@ -73,16 +73,16 @@ class BlendSurface(Surface):
             other._traced = other.boundary = BlendBoundary(traced.envelope, other.finder.equilibrium, traced.lowest[0])
         return other
 
-    def at_compositions(self, z: Array) -> PointwiseSurface:
-        z = np.maximum(z, _ABSENT)
+    def at_compositions(self, composition: Composition) -> PointwiseSurface:
+        z = np.maximum(composition.mol, _ABSENT)
         equation = self.mixture.equation(z[:, 0]) if z.shape[1] == 1 else PointwiseEquation(self.mixture, z)
-        return self._pointwise(z, equation)
+        return self._pointwise(z, equation, composition)
 
-    def _pointwise(self, z: Array, equation: Equation) -> PointwiseSurface:
+    def _pointwise(self, z: Array, equation: Equation, composition: Composition) -> PointwiseSurface:
         assert self._build_transport
         ranges = np.array([part.limits[:3] for part in self._parts]).T @ z
         limits = Limits(ranges[0].min(initial=np.inf), ranges[1].max(initial=0.0), ranges[2].max(initial=0.0))
-        surface = PointwiseSurface(self.mixture, z, equation, limits, self.names, self._parts, self._build_transport)
+        surface = PointwiseSurface(self.mixture, z, equation, limits, composition, self._parts, self._build_transport)
         surface.ranges, surface.warned_of = ranges, self.warned_of
         return surface
 
@@ -133,20 +133,19 @@ class BlendSurface(Surface):
     def T_boundary_min(self) -> float:
         return self.envelope.T_low if self.envelope else np.inf
 
-    @property
-    def _reducing_point(self) -> CriticalPoint:
-        T, rho = self.equation.T_r, self.equation.rho_r
-        return CriticalPoint(T, 0.28 * rho * self.equation.R * T, rho)
-
-    @property
+    @cached_property
     def pseudocritical(self) -> CriticalPoint:
-        return self.critical if self.envelope else self._reducing_point
+        """By one method, whether there is an envelope or not. With a composition for each point, it has arrays."""
+        points = critical_points(self.mixture, self.z)
+        return CriticalPoint(*(points[:, 0].tolist() if self.z.shape[1] == 1 else points))
 
     def naming_point(self, at: Variables) -> CriticalPoint:
         """A thin gas is a vapour, and a cold dense phase a liquid, wherever the critical point is."""
-        T, p, rho = point = self._reducing_point
-        plain = ((at.p < 0.7 * p) & (at.rho < 0.4 * rho)) | ((at.T < 0.8 * T) & (at.rho > 2.2 * rho))
-        return point if (plain | ~np.isnan(at.q) | np.isnan(at.T)).all() else self.pseudocritical
+        T, p, rho = points = reducing_point(self.mixture, self.z) * np.ones(at.T.size)
+        plain = ((at.p < 0.7 * p) & (at.rho < 0.4 * rho)) | ((at.T < 0.9 * T) & (at.rho > 2 * rho))
+        if (i := (~plain & np.isnan(at.q) & ~np.isnan(at.T)).nonzero()[0]).size:
+            points[:, i] = np.reshape(self.take(i).pseudocritical, (3, -1))
+        return CriticalPoint(*points)
 
     def density_below_boundary(self, T: Array, p: Array, rho: Array) -> Array:
         if (i := (T < self.T_boundary_min).nonzero()[0]).size:
@@ -189,14 +188,9 @@ class BlendSurface(Surface):
             equation = PointwiseEquation(self.mixture, z, self.equation.R).shifted(*self.offsets)
             phase = homogeneous(equation, at.T + 0 * rho, rho)
             h = phase.h + (at.p - phase.p) / rho  # a liquid's own p magnifies the error in its density
-            surface = self._pointwise(z, equation)
-            surface.present = self.present
+            surface = self._pointwise(z, equation, self.composition.at(z * (self.composition.mol > 0)))
             phases.append((surface, phase._replace(p=at.p + 0 * rho, h=h, q=q + 0 * rho)))
         return phases
-
-    def fraction(self, component: int, by_mass: bool) -> Array:
-        share = self.z[component] * (self.mixture.M[component] / self.equation.M if by_mass else 1.0)
-        return np.where(self.present[component], share, 0.0)
 
     def gradients_inside(self, at: Variables) -> Array:
         splits, along = self.splits(at), self.finder.equilibrium.along
@@ -312,8 +306,9 @@ class PointwiseSurface(BlendSurface):
         raise StateError("each point has its own composition", "no-saturation")
 
     def take(self, points: Index | slice) -> Surface:
-        equation = at_points(self.equation, points)
-        return self if equation is self.equation else self._pointwise(self.z[:, points], equation)
+        if (equation := at_points(self.equation, points)) is self.equation:
+            return self
+        return self._pointwise(self.z[:, points], equation, self.composition.among(points))
 
     def flash(
         self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver

@@ -76,8 +76,5 @@ class PureSurface(Surface):
         slope = (vapor.s - liquid.s) / (1 / vapor.rho - 1 / liquid.rho)
         return np.where(liquid.rho == vapor.rho, self.equation.R * liquid.rho * liquid.thermal, slope)
 
-    def fraction(self, component: int, by_mass: bool) -> float:
-        return 1.0
-
     def why_refused(self, given: dict[str, float], code: int, show: Show) -> str:
         return ""

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.columns.fractions import Compositions
 from eosctl.engine import status
+from eosctl.engine.status import Problem
 from eosctl.errors import InputError
-from eosctl.measurements.data_sets import DataSet, Problem
-from eosctl.measurements.mixture_tables import Composition
+from eosctl.measurements.data_sets import DataSet
+from eosctl.measurements.mixture_tables import PhaseComposition
 from eosctl.measurements.points import DILUTE, Points
 from eosctl.measurements.thermoml.reader import Block, BlockColumn, Compound
-from eosctl.substances.blend.open_blend import OpenBlend
 from eosctl.substances.pure.model import Model
 from eosctl.tables.quantities import FIXED, QUANTITIES
 from eosctl.tables.units import ATMOSPHERE, Basis
@@ -129,19 +128,21 @@ class BlockReader(NamedTuple):
         values = np.full(len(self.block.lines), ATMOSPHERE)
         return "p", BlockColumn("Pressure, Pa", "", None, values, values * np.nan)
 
-    def composition(self, side: str = "") -> Composition | None:
+    def composition(self, side: str = "") -> PhaseComposition | None:
         """Of one of two phases, or of the only one; None unless it is whole."""
         columns = [c for c in (*self.block.conditions, *self.block.properties) if _quantity(c) == "fraction"]
         columns = [c for c in columns if not c.problem and (not self._is_saturated or self._side(c) == side)]
         given = {
             self.fluids[c.compound]: c.values for c in columns if c.compound in self.block.compounds and c.compound
         }
-        if not isinstance(self.model, OpenBlend) or len(given) < len(self.block.compounds) - 1:
+        if not self.model.composition.is_open or len(given) < len(self.block.compounds) - 1:
             return None
         if len(bases := {column.label for column in columns}) > 1:
             raise Skipped("it mixes mass and mole fractions")
-        found = Compositions.of(self.model, given, bases.pop().lower().startswith("mass"))
-        return Composition.of(found, list(given), np.isnan(found.total), self._places())
+        found, places = self.model.composition.given(given, bases.pop().lower().startswith("mass")), self._places()
+        codes = np.where(np.isnan(sum(given.values())), status.MISSING, status.BAD_INPUT).tolist()
+        problems = {row: Problem(codes[row], f"{places[row]}: {why}") for row, why in found.faults.items()}
+        return PhaseComposition.of(found, given, problems)
 
     def _places(self) -> list[str]:
         return [f"{self.path}, line {line}" for line in self.block.lines]
@@ -149,7 +150,7 @@ class BlockReader(NamedTuple):
     def _data_set(self, name: str, measured: BlockColumn, given: dict[str, BlockColumn], side: str = "") -> DataSet:
         """At the composition of a side's phase, if it is a mixture's."""
         composition = self.composition(side)
-        if self.model.needs_z and not composition:
+        if self.model.composition.is_open and not composition:
             raise Skipped(
                 f"it does not give the composition{ {'liq': ' of the liquid', 'vap': ' of the vapour'}.get(side, '') }"
             )
@@ -172,15 +173,15 @@ class BlockReader(NamedTuple):
         self, quantity: str, measured: BlockColumn, given: tuple[str, BlockColumn], side: str = ""
     ) -> DataSet:
         """A saturation temperature or pressure. A mixture's is a bubble point wherever its liquid is known."""
-        if not self.model.needs_z:
+        if not self.model.composition.is_open:
             return self._data_set(f"{quantity}_sat", measured, dict([given]))
         side = side or ("vap" if self.composition("vap") and not self.composition("liq") else "liq")
         return self._data_set(f"{quantity}_{'dew' if side == 'vap' else 'bubble'}", measured, dict([given]), side)
 
-    def _liquid_from(self, others: Sequence[BlockReader]) -> Composition | None:
+    def _liquid_from(self, others: Sequence[BlockReader]) -> PhaseComposition | None:
         """The liquid of each row, if another block has one at the same conditions."""
-        z = np.ones((len(self.model.shares), len(self.block.lines)))
-        found = Composition(z / len(z), [Problem(status.MISSING, "")] * z.shape[1], [])
+        z = np.ones((len(self.model.composition.shares), len(self.block.lines)))
+        found = PhaseComposition(z / len(z), [Problem(status.MISSING, "")] * z.shape[1], [])
         for other in others:
             columns = {_key(column): column for column in (*other.block.conditions, *other.block.properties)}
             if all(_key(own) in columns for own in self.block.conditions) and (liquid := other.composition("liq")):
@@ -194,7 +195,7 @@ class BlockReader(NamedTuple):
         """A phase's composition is compared beside the other phase's. Alone at T and p, it is an input, and p is."""
         side = self._side(measured)
         own = self.composition(side) if self._is_saturated and side else None
-        if not own or not measured.compound or not isinstance(self.model, OpenBlend):
+        if not own or not measured.compound or not self.model.composition.is_open:
             raise Skipped("it does not give the whole composition of a liquid beside its vapour, or of that vapour")
         name, line = f"{'y' if side == 'vap' else 'x'}_{self.fluids[measured.compound]}", self._condition("T", "p")
         other = self.composition("liq" if side == "vap" else "vap")
@@ -204,7 +205,7 @@ class BlockReader(NamedTuple):
         elif side == "vap" and not other:
             other = self._liquid_from(others)
         compared = other.given if other else np.zeros(own.given.size, bool)
-        if other and name[2:] in self.model.names:
+        if other and name[2:] in self.model.composition.names:
             data = self._data_set(line[0], line[1], dict([line]), side)
             data = own.as_measured(other.attached(data), name, self.model)
             data = data._replace(uncertainty=measured.uncertainty, input_uncertainties={})
@@ -217,7 +218,7 @@ class BlockReader(NamedTuple):
             yield data.subset(~compared & ~np.isnan(measured.values))
 
     def _of_property(self, measured: BlockColumn) -> DataSet:
-        name, side, mixture = _quantity(measured).lstrip("/"), self._side(measured), self.model.is_blend
+        name, side, mixture = _quantity(measured).lstrip("/"), self._side(measured), self.model.composition.is_mixture
         if mixture and name in (*FIXED, "h_fg", "c_sat"):
             raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only")
         if name in FIXED:

@@ -10,7 +10,7 @@ from eosctl.measurements.thermoml.reader import Compound
 from eosctl.messages import Note
 from eosctl.substances import catalog
 from eosctl.substances.blend import names as compositions
-from eosctl.substances.chemical_names import by_chemical_name, identifiers, name_key, same_formula
+from eosctl.substances.chemical_names import by_chemical_name, identifiers, known_name, name_key, same_formula
 from eosctl.substances.fluid_file.records import Identity
 from eosctl.substances.pure.model import identity_of
 
@@ -28,7 +28,7 @@ def _library() -> list[Identity]:
 
 def _completed(identity: Identity) -> Identity:
     """A user's file of a shipped fluid may leave out its formula and its other names."""
-    names = set(map(catalog.known_name, identity.names))
+    names = set(map(known_name, identity.names))
     if not (own := next((each for each in _shipped() if each.name in names), None)):
         return identity
     return identity._replace(formula=identity.formula or own.formula, aliases=(*identity.names, *own.names))

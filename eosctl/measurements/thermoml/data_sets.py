@@ -18,7 +18,8 @@ from eosctl.measurements.thermoml.compounds import identify, why_unknown
 from eosctl.measurements.thermoml.reader import Block, Compound, read_thermoml
 from eosctl.messages import note
 from eosctl.substances.blend.model import Blend
-from eosctl.substances.blend.open_blend import OpenBlend
+from eosctl.substances.catalog import find
+from eosctl.substances.fluid_file.records import Identity
 from eosctl.substances.pure.model import Model
 from eosctl.tables.read.source import InputFile
 
@@ -28,9 +29,9 @@ _SAME_SHARE = 1e-3  # in mole fraction: a blend's composition, as a paper rounds
 def _of_blend(blend: Model, data: DataSet) -> DataSet:
     """The points that have a blend's own composition."""
     assert data.points.z is not None
-    own = np.array([[mol] for mol, _ in blend.shares.values()])
+    own = np.array([[mol] for mol, _ in blend.composition.shares.values()])
     same = (np.abs(data.points.z - own) <= _SAME_SHARE).all(axis=0)
-    remedy = f"{'/'.join(blend.shares)} as FLUID compares each point at its own"
+    remedy = f"{'/'.join(blend.composition.shares)} as FLUID compares each point at its own"
     if data.points.is_fraction or not same.any():
         raise Skipped(f"its composition is not that of {blend.identity.name}; {remedy}")
     if not same.all():
@@ -71,15 +72,15 @@ class ThermoML:
             except (Skipped, InputError) as reason:
                 skipped.setdefault(str(reason), []).append(block.number)
                 continue
-            fixed = isinstance(model, Blend) and not model.needs_z and len(names) > 1
-            yield model, BlockReader(self.path, block, OpenBlend(model) if fixed else model, fluids)  # type: ignore[arg-type]
+            fixed = not model.composition.is_open and len(names) > 1
+            yield model, BlockReader(self.path, block, model.opened() if fixed else model, fluids)
 
     def _read(self, model: Model, reader: BlockReader, column: int, others: list[BlockReader]) -> Iterator[DataSet]:
         block = reader.block
         for data in reader.data_sets(measured := block.properties[column], others):
             if problem := transport.lacking(model, [data.property]):
                 raise Skipped(problem)
-            if model.is_blend and data.property in ("p_sat", "T_sat"):
+            if model.composition.is_mixture and data.property in ("p_sat", "T_sat"):
                 raise Skipped(f"{model.identity.name} is a blend, and the block does not tell bubble from dew points")
             yield _of_blend(model, data) if reader.model is not model else data
         if len(block.properties) == 1 and (count := np.isnan(measured.values).sum()):
@@ -87,14 +88,14 @@ class ThermoML:
 
     def data_sets(
         self,
-        wanted: Sequence[Model],
+        wanted: Sequence[Identity],
         model_for: Callable[[list[str]], Model],
         properties: Sequence[str],
         labels: Sequence[str],
     ) -> list[tuple[Model, DataSet]]:
         """`wanted` are the fluids that the user has named. `model_for` takes a block's fluids, and may skip it."""
         compounds = list(dict.fromkeys(compound for block in self._paper.blocks for compound in block.compounds))
-        fluids = identify(compounds, [each.identity for each in wanted], lambda text: note(f"{self.path}: {text}"))
+        fluids = identify(compounds, wanted, lambda text: note(f"{self.path}: {text}"))
         skipped, found = dict[str, list[int]](), list[tuple[Model, DataSet]]()
         readers = list(self._readers(fluids, model_for, skipped))
         for model, reader in readers:
@@ -126,18 +127,17 @@ class ThermoML:
             note(f"{self.path}: skipped {count} block{'s' * (count > 1)} of reaction data")
 
 
-def parts_of(model: Model) -> list[Model]:
+def parts_of(model: Model) -> list[Identity]:
     """The fluids that a block must have to be of this model."""
-    if isinstance(model, OpenBlend):
-        return model.parts
-    return [each.model for each in model.components] if isinstance(model, Blend) else [model]
+    own = {each.identity.name: each.identity for each in (model.components if isinstance(model, Blend) else [model])}
+    return [own.get(name) or find(name).identity for name in model.composition.parts or own]
 
 
 def only(model: Model) -> Callable[[list[str]], Model]:
     """For `ThermoML.data_sets`, to take the blocks of one fluid."""
 
     def model_for(names: list[str]) -> Model:
-        if sorted(names) not in (sorted(part.identity.name for part in parts_of(model)), [model.identity.name]):
+        if sorted(names) not in (sorted(part.name for part in parts_of(model)), [model.identity.name]):
             raise Skipped(f"the fluid is {'/'.join(names)}")
         return model
 

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eosctl.arrays import Array
 from eosctl.engine import interface
 from eosctl.engine.blend.surface import BlendSurface
+from eosctl.engine.composition import Composition
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.families import FAMILIES
 from eosctl.engine.equations.mixture import Mixture, PairParameters
 from eosctl.engine.fluid import Fluid
 from eosctl.engine.surface import Limits, Surface
-from eosctl.errors import FluidError, InputError
+from eosctl.errors import FluidError
 from eosctl.messages import Note
 from eosctl.substances.blend import names as compositions
 from eosctl.substances.blend import pairs
 from eosctl.substances.blend.pair_estimate import estimated_pair
 from eosctl.substances.blend.pairs import KnownPair
+from eosctl.substances.chemical_names import known_name
 from eosctl.substances.fluid_file.records import Correction, Source
 from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.pure.model import Model, fit_settings, parsed_transport
@@ -35,12 +39,6 @@ _SUM = 1e-3  # how far (relative) the fractions may miss 1 or 100
 _LEAST = 1e-12  # a smaller share is lost in the rounding of the balance
 
 
-class Component(NamedTuple):
-    model: Model
-    mol: float
-    mass: float
-
-
 def _transport(table: Toml | str, reference: Reference, components: list[Surface], surface: Surface) -> Transport:
     from eosctl.substances.blend.transport import blend_transport
 
@@ -48,19 +46,35 @@ def _transport(table: Toml | str, reference: Reference, components: list[Surface
 
 
 class Blend(Model):
-    is_blend = True
+    """`components` are the pure fluids' models, in the order of the composition's names."""
 
     def __init__(
-        self, document: Toml, name: str, spec: Toml, components: list[Component], known: list[KnownPair]
+        self,
+        document: Toml,
+        name: str,
+        spec: Toml,
+        components: list[Model],
+        known: list[KnownPair],
+        composition: Composition,
     ) -> None:
-        super().__init__(document, name, spec, open_reference=components[0].model.open_reference)
-        self.components, self.pairs = components, known
-        self.names = [each.model.identity.name for each in components]
+        super().__init__(document, name, spec, open_reference=components[0].open_reference)
+        self.components, self.pairs, self.composition = components, known, composition
 
     def replaced(self, spec: Toml, name: str | None = None) -> Blend:
-        return Blend(self.document, name or self.name, spec, self.components, self.pairs)
+        return Blend(self.document, name or self.name, spec, self.components, self.pairs, self.composition)
+
+    def at(self, composition: Composition) -> Blend:
+        """Its molar mass and gas constant are arrays over the points."""
+        other = Blend(self.document, self.name, self.spec, self.components, self.pairs, composition)
+        other.surface = self.surface.at_compositions(composition)
+        return other
+
+    def opened(self) -> Blend:
+        return Blend(self.document, self.name, self.spec, self.components, self.pairs, self.composition.opened())
 
     def with_reference(self, name: str | None) -> Model:
+        if name and self.composition.is_open:
+            self.fluid.with_reference(name)  # which refuses all but the components' own
         return self.labelled(name) if name else self
 
     @cached_property
@@ -71,21 +85,11 @@ class Blend(Model):
     @property
     def corrections(self) -> list[Correction]:
         own = [
-            correction._replace(where=f"{name}, {correction.where}")
-            for name, each in zip(self.names, self.components, strict=True)
-            for correction in each.model.corrections
+            correction._replace(where=f"{each.identity.name}, {correction.where}")
+            for each in self.components
+            for correction in each.corrections
         ]
         return [*(correction for pair in self.pairs for correction in pair.corrections), *own]
-
-    @property
-    def shares(self) -> dict[str, tuple[float, float]]:
-        return {each.model.identity.name: (each.mol, each.mass) for each in self.components}
-
-    def _place(self, alias: str) -> int:
-        for k, each in enumerate(self.components):
-            if normalise(alias) in map(normalise, each.model.identity.names):
-                return k
-        raise InputError(f"{self.identity.name} has no component {alias!r}; they are {', '.join(self.names)}")
 
     @property
     def cautions(self) -> list[str]:
@@ -101,7 +105,7 @@ class Blend(Model):
     def _lacking(self, name: str) -> list[str]:
         """The components that keep a property from being mixed. Conductivity needs their viscosities too."""
         needed = {name, "viscosity"} if name == "conductivity" else {name}
-        return [each.model.identity.name for each in self.components if needed - set(each.model.transport_sources)]
+        return [each.identity.name for each in self.components if needed - set(each.transport_sources)]
 
     def why_no_transport(self, name: str) -> str:
         return f", since there is none for {' or '.join(self._lacking(name))}"
@@ -116,21 +120,18 @@ class Blend(Model):
 
     @cached_property
     def limits(self) -> Limits:
-        shares = [each.mol for each in self.components]
-        means = np.array(shares) @ np.array([each.model.limits[:3] for each in self.components])
+        means = self.composition.mol[:, 0] @ np.array([each.limits[:3] for each in self.components])
         T_min, T_max, p_max = (float(f"{mean:.12g}") for mean in means)  # the same in any order
         return Limits(T_min, T_max, p_max)
 
     @cached_property
     def surface(self) -> BlendSurface:
-        models, z = [each.model for each in self.components], np.array([each.mol for each in self.components])
-        places = {
-            (self.names.index(pair.names[0]), self.names.index(pair.names[1])): pair.parameters for pair in self.pairs
-        }
+        models, z, place = self.components, self.composition.mol[:, 0], self.composition.names.index
+        places = {(place(pair.names[0]), place(pair.names[1])): pair.parameters for pair in self.pairs}
         mixture = Mixture([model.equation for model in models], places)
         equation, surfaces = mixture.equation(z, self.spec.get("R")), [model.surface for model in models]
         transport = partial(_transport, self.document.get("transport", {}), self.open_reference, surfaces)
-        surface = BlendSurface(mixture, z, equation, self.limits, self.names, surfaces, transport)
+        surface = BlendSurface(mixture, z, equation, self.limits, self.composition, surfaces, transport)
         if self.reference == "components":
             return surface
         unmoved = Fluid(self.identity.name, self.name, surface, "components")
@@ -138,28 +139,54 @@ class Blend(Model):
 
     @property
     def reference(self) -> str:
-        return str(self.spec.get("reference_state", "components"))
+        return "components" if self.composition.is_open else str(self.spec.get("reference_state", "components"))
 
     @cached_property
     def equation(self) -> Equation:
         return self.surface.equation
 
 
-def _pure_parts(model: Model) -> list[Component]:
-    return model.components if isinstance(model, Blend) else [Component(model, 1.0, 1.0)]
+def _pure_parts(model: Model) -> list[Model]:
+    return model.components if isinstance(model, Blend) else [model]
 
 
-def molar_mass(model: Model) -> float:
-    """Without the cost of a blend's equation."""
-    return sum(each.mol * each.model.equation.M for each in _pure_parts(model))
+def _pure_models(label: str, parts: list[Model]) -> list[Model]:
+    """A part may be a blend, and a fluid may be in several parts."""
+    found: dict[str, Model] = {}
+    for model in (model for part in parts for model in _pure_parts(part)):
+        if any(FAMILIES[family].dimensional for family in model.equation.families):
+            raise FluidError(f"{label}: {model.label} is not a multiparameter equation, and cannot be a component")
+        if (first := found.setdefault(model.identity.name, model)).label != model.label:
+            raise FluidError(f"{label} has two models of {model.identity.name}: {first.name} and {model.name}")
+    return list(found.values())
 
 
-def _components(label: str, spec: Toml, parts: list[Model], warn: Note) -> list[Component]:
-    """A part may be a blend. A fluid that is in several parts is summed."""
-    names = [part.identity.name for part in parts]
-    amounts = np.array([row.get("fraction", 1 / len(parts)) for row in spec["components"]])
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise FluidError(f"{label} has {twice} twice")
+def _key(alias: str) -> str:
+    """Python's `x_13Butadiene` can have no punctuation."""
+    return re.sub(r"\W", "", normalise(alias))
+
+
+def _own_name(known: dict[str, str], alias: str) -> str:
+    return alias if alias in known.values() else known.get(_key(alias)) or known.get(_key(known_name(alias)), "")
+
+
+def open_composition(label: str, components: list[Model], parts: Mapping[str, Model]) -> Composition:
+    """`parts` are keyed as they were typed, which is one more name for each."""
+    known = {
+        _key(alias): each.identity.name for each in (*components, *parts.values()) for alias in each.identity.names
+    }
+    known = {_key(typed): part.identity.name for typed, part in parts.items()} | known
+    M = {each.identity.name: each.equation.M for each in components}
+    inside = {
+        part.identity.name: np.array([part.composition.shares.get(name, (0.0,))[0] for name in M])
+        for part in parts.values()
+    }
+    return Composition.open(label, M, inside, partial(_own_name, known))
+
+
+def _typed_fractions(label: str, rows: Sequence[Toml], warn: Note) -> Array:
+    """Of the whole. They are typed once, so they are held closer to it than those of a file's rows."""
+    amounts = np.array([row.get("fraction", 1 / len(rows)) for row in rows], float)
     total = float(amounts.sum())
     if (miss := min(abs(total - 1), abs(total / 100 - 1))) > _SUM * (1 + 1e-9):
         raise FluidError(f"{label}: the fractions sum to {total:.7g}, not to 1 or 100")
@@ -167,20 +194,22 @@ def _components(label: str, spec: Toml, parts: list[Model], warn: Note) -> list[
         warn(f"the fractions of {label} sum to {total:.12g}, and are scaled to a whole")
     if ((amounts > 0) & (amounts < _LEAST * total)).any():
         raise FluidError(f"{label}: a fraction must be zero, or at least {_LEAST:g} of the whole")
-    M = np.array([molar_mass(part) for part in parts])
-    mol = amounts / M if spec.get("basis") == "mass" else amounts
-    mass = amounts if spec.get("basis") == "mass" else amounts * M
-    found: dict[str, Component] = {}
-    for part, by_mole, by_mass in zip(parts, (mol / mol.sum()).tolist(), (mass / mass.sum()).tolist(), strict=True):
-        for model, own_mol, own_mass in _pure_parts(part):
-            if any(FAMILIES[family].dimensional for family in model.equation.families):
-                raise FluidError(f"{label}: {model.label} is not a multiparameter equation, and cannot be a component")
-            name = model.identity.name
-            so_far = found.get(name, Component(model, 0.0, 0.0))
-            if so_far.model.label != model.label:
-                raise FluidError(f"{label} has two models of {name}: {so_far.model.name} and {model.name}")
-            found[name] = Component(model, so_far.mol + by_mole * own_mol, so_far.mass + by_mass * own_mass)
-    return [each for each in found.values() if each.mol]
+    return np.asarray(amounts / total)
+
+
+def _composed(label: str, spec: Toml, parts: list[Model], warn: Note) -> tuple[list[Model], Composition]:
+    """The components that are present, and their fractions."""
+    rows, names = spec["components"], [part.identity.name for part in parts]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise FluidError(f"{label} has {twice} twice")
+    fractions = _typed_fractions(label, rows, warn)
+    present = {rows[k]["fluid"]: parts[k] for k in fractions.nonzero()[0].tolist()}
+    components = _pure_models(label, list(present.values()))
+    composition = open_composition(label, components, present)
+    if "basis" in spec:
+        typed = dict(zip(composition.parts, fractions[fractions > 0, None], strict=True))
+        composition = composition.given(typed, spec["basis"] == "mass")
+    return components, composition
 
 
 def _own_pairs(
@@ -209,10 +238,10 @@ def assembled(
     """One component alone is the pure fluid. `find` gives a component's model. `given` pairs replace any others."""
     spec, label = document["models"][name], document["name"]
     parts = [find(row["fluid"]) for row in spec["components"]]
-    components = _components(label, spec, parts, warn)
+    components, composition = _composed(label, spec, parts, warn)
     if len(components) == 1:
-        return components[0].model
-    listed = {each.model.identity.name for part in parts for each in _pure_parts(part)}
+        return components[0]
+    listed = {each.identity.name for part in parts for each in _pure_parts(part)}
     tables = _own_pairs(label, spec.get("pairs", ()), given, listed, find)
     if any(table in given for table in tables.values()):  # the check values and the fit were of other pairs
         spec = {key: value for key, value in spec.items() if key not in ("checks", "fit")}
@@ -220,7 +249,7 @@ def assembled(
     own = {frozenset(names): pairs.own_pair(names, table) for names, table in tables.items()}
     inner = {frozenset(pair.names): pair for part in parts if isinstance(part, Blend) for pair in part.pairs}
     known, missing = [], []
-    for one, other in combinations([each.model for each in components], 2):
+    for one, other in combinations(components, 2):
         names = one.identity.name, other.identity.name
         if pair := own.get(frozenset(names)) or inner.get(frozenset(names)):
             known.append(pair)
@@ -235,4 +264,4 @@ def assembled(
             f"{label}: no parameters are known for {', '.join(missing)}; --estimate-pairs (estimate_pairs=True in"
             " Python) estimates them from those of similar fluids, which may be far off"
         )
-    return Blend(document, name, spec, components, known)
+    return Blend(document, name, spec, components, known, composition)

@@ -69,7 +69,8 @@ def is_typed(text: str) -> bool:
 
 def is_open(text: str) -> bool:
     """Whether it is meant as a mixture without fractions, and not as a path."""
-    return bool(re.fullmatch(r"[^/&.=~\\]+([/&][^/&.=\\]+)+", text)) and not os.path.exists(text.partition("/")[0])
+    is_file = os.path.isfile(text) or os.path.isfile(text.rpartition(":")[0])
+    return bool(re.fullmatch(r"[^/&.=~\\]+([/&][^/&.=\\]+)+", text)) and not is_file
 
 
 def parts_of(text: str) -> list[str]:

@@ -29,7 +29,7 @@ _CAVEAT = "the mixing rule fails for a liquid that has hydrogen bonds, by a fact
 
 
 def _has_hydrogen_bonds(blend: BlendSurface) -> Mask:
-    shares = {names: np.isin(blend.names, names) @ blend.z for names in _BONDING}
+    shares = {names: np.isin(blend.composition.names, names) @ blend.z for names in _BONDING}
     bonded = [(shares[names] > least) & (shares[names] < _NEARLY_PURE) for names, least in _BONDING.items()]
     return np.asarray(np.any(bonded, axis=0))
 

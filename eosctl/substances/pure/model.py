@@ -10,6 +10,7 @@ import numpy as np
 
 from eosctl.arrays import Array, Index
 from eosctl.engine import interface
+from eosctl.engine.composition import Composition
 from eosctl.engine.equations.ancillary import THETAS, Ancillary
 from eosctl.engine.equations.cubic import LagoSoundSpeed
 from eosctl.engine.equations.equation import Equation
@@ -110,9 +111,6 @@ def _unit_of(key: str) -> float:
 class Model:
     """`spec` is the model's validated table, and `document` the file that holds it. Only the library reads those."""
 
-    is_blend = False
-    needs_z = False  # a mixture without fractions
-
     def __init__(
         self,
         document: Toml,
@@ -131,13 +129,25 @@ class Model:
     def renamed(self, name: str) -> Model:
         return self.replaced(self.spec, name)
 
-    def among(self, points: Index) -> Model:
+    @cached_property
+    def composition(self) -> Composition:
+        return Composition.pure(self.identity.name)
+
+    def at(self, composition: Composition) -> Model:
+        """A mixture at other fractions, which may differ from point to point."""
+        return self
+
+    def among(self, points: Index | slice) -> Model:
         """For some of its points, if each has its own composition."""
+        return self if self.composition.mol.shape[1] == 1 else self.at(self.composition.among(points))
+
+    def opened(self) -> Model:
+        """A mixture without its fractions."""
         return self
 
     def at_points(self, z: Array | None) -> Model:
         """A mixture without fractions at its components' mole fractions, a column for each point."""
-        return self
+        return self if z is None else self.at(self.composition.at(z))
 
     def same_as(self, other: Model) -> bool:
         return self.spec == other.spec
@@ -280,18 +290,6 @@ class Model:
     @property
     def reference(self) -> str:
         return str(self.spec.get("reference_state", "not stated"))
-
-    @property
-    def shares(self) -> dict[str, tuple[float, float]]:
-        """Each component's fraction by mole and by mass."""
-        return {self.identity.name: (1.0, 1.0)}
-
-    def _place(self, alias: str) -> int:
-        raise InputError(f"{self.identity.name} is a pure fluid, so it has no z_{alias}")
-
-    def fraction(self, alias: str, by_mass: bool) -> Array | float:
-        """A component's share of the whole."""
-        return list(self.shares.values())[self._place(alias)][by_mass]
 
     @property
     def cautions(self) -> list[str]:

@@ -70,9 +70,9 @@ class Table:
         """Among the columns that have been settled."""
         return "," in (self._decimal, *self._marks.values())
 
-    def where(self, line: int, column: int) -> str:
-        place = f"{self.name}, line {line}, " if line else f"{self.name}, "
-        return f"{place}column {column + 1} ({self.headers[column].text.strip()})"
+    def where(self, line: int, column: int | None = None) -> str:
+        cell = "" if column is None else f"column {column + 1} ({self.headers[column].text.strip()})"
+        return ", ".join(filter(None, [self.name, f"line {line}" if line else "", cell]))
 
     def check(self, column: int, header: Header | None = None) -> None:
         """A column that is needed must have a clear unit."""

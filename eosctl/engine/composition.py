@@ -1,0 +1,151 @@
+"""What a fluid is made of: its components, the names that they answer to, and their fractions.
+
+Typed mixtures, `z_NAME` on the command line, columns of fractions and Python's `z` all come through `given`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from eosctl.arrays import Array, Index, Mask
+from eosctl.errors import InputError
+
+SLACK = 0.01  # fractions that miss the whole by no more are scaled to it
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Composition:
+    """`mol` and `mass` have a row for each component, and a column for each point or one for all.
+
+    It is *open* if each point has yet to give the fractions of its `parts`. Those are the fluids that were named, and
+    may be blends. Equal shares stand in until then, and at the points whose fractions are no composition.
+    """
+
+    fluid: str
+    names: Sequence[str]  # of the pure components
+    M: Array
+    mol: Array
+    mass: Array
+    own_name: Callable[[str], str] = str  # of a component or a part, from any of its names; empty for another fluid's
+    parts: Mapping[str, Array] = field(default_factory=dict)  # each one's mole fractions of the components
+    faults: Mapping[int, str] = field(default_factory=dict)  # why a point's fractions are no composition
+    scaled: int = 0  # how many points' fractions missed the whole a little
+
+    @staticmethod
+    def pure(name: str) -> Composition:
+        return Composition(name, [name], np.ones(1), np.ones((1, 1)), np.ones((1, 1)))
+
+    @staticmethod
+    def open(
+        fluid: str, M: Mapping[str, float], parts: Mapping[str, Array], own_name: Callable[[str], str]
+    ) -> Composition:
+        """`M` has the components' molar masses."""
+        equal = np.full((len(M), 1), 1 / len(M))
+        return Composition(fluid, list(M), np.array([*M.values()]), equal, equal, own_name, parts)
+
+    @property
+    def is_mixture(self) -> bool:
+        return len(self.names) > 1
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.parts)
+
+    @property
+    def shares(self) -> dict[str, tuple[float, float]]:
+        """Each component's fraction by mole and by mass, where all points have the same."""
+        return dict(zip(self.names, zip(self.mol[:, 0].tolist(), self.mass[:, 0].tolist(), strict=True), strict=True))
+
+    def opened(self) -> Composition:
+        """With its components as its parts."""
+        return replace(self, parts=dict(zip(self.names, np.eye(len(self.names)), strict=True)))
+
+    def at(self, mol: Array) -> Composition:
+        """With these mole fractions of the components."""
+        mass = mol * self.M[:, None]
+        return Composition(self.fluid, self.names, self.M, mol, mass / mass.sum(axis=0), self.own_name)
+
+    def among(self, points: Index | slice) -> Composition:
+        """For some points. If they are all alike, one column serves."""
+        if self.mol.shape[1] == 1:
+            return self
+        mol, mass = self.mol[:, points], self.mass[:, points]
+        own = slice(1) if (mol == mol[:, :1]).all() else slice(None)
+        return Composition(self.fluid, self.names, self.M, mol[:, own], mass[:, own], self.own_name)
+
+    def fraction(self, key: str, by_mass: bool) -> Array:
+        """Of the component that `z_NAME`, `x_NAME` or `y_NAME` means."""
+        if not self.is_mixture:
+            raise InputError(f"{self.fluid or 'this'} is a pure fluid, so it has no {key}")
+        if (name := self.own_name(key[2:])) not in self.names:
+            raise InputError(f"{self.fluid} has no component {key[2:]!r}; they are {', '.join(self.names)}")
+        return np.asarray((self.mass if by_mass else self.mol)[self.names.index(name)])
+
+    def parts_for(self, names: Collection[str]) -> Mapping[str, Array]:
+        """The parts, unless these own names are of the components, as nitrogen is in Air/Water."""
+        return self.parts if set(names) <= set(self.parts) else self.opened().parts
+
+    def left_out(self, names: Collection[str], example: str) -> str:
+        """The one part that has the rest, if any. `example` shows how to give the fraction of the fluid {}."""
+        if len(missing := [name for name in self.parts_for(names) if name not in names]) > 1:
+            raise InputError(
+                f"{self.fluid} needs its fractions, and has none for {', '.join(missing)}; give all but one,"
+                f" {example.replace('{}', missing[0])}"
+            )
+        return missing[0] if missing else ""
+
+    def _by_own_names(self, fractions: Mapping[str, Array]) -> dict[str, Array]:
+        if not self.is_open:
+            raise InputError(
+                f"{self.fluid} has its composition already; to vary one, give the fluids without fractions, as in"
+                " R32/R1234yf"
+            )
+        named = {}
+        for alias, values in fractions.items():
+            if (name := self.own_name(alias)) in named:
+                raise InputError(f"the fraction of {name} is given under two names")
+            if not name:
+                raise InputError(f"{alias!r} is none of {', '.join(self.parts)}")
+            named[name] = values
+        if blends := [name for name in named if name not in self.parts_for(named)]:
+            raise InputError(f"give the fraction of {blends[0]} or those of its components, but not both")
+        return named
+
+    def given(self, fractions: Mapping[str, Array], by_mass: bool, example: str = "as in z_{}=0.5") -> Composition:
+        """With each point's shares of the whole, by any names of the parts. One part may be left out."""
+        named = self._by_own_names(fractions)
+        self.left_out(named, example)
+        parts, total = self.parts_for(named), np.sum(list(named.values()), axis=0)
+        rest = np.where(total < 1 - _ROUNDING, 1 - total, 0.0)
+        shares = np.array([named.get(name, rest) for name in parts])
+        miss = np.abs(shares.sum(axis=0) - 1)
+        good: Mask = (miss <= SLACK + _ROUNDING) & (shares >= 0).all(axis=0)
+        faults = {k: _fault(list(parts), shares[:, k], total[k]) for k in (~good).nonzero()[0].tolist()}
+        mol, mass = self._of_components(np.array(list(parts.values())).T, np.where(good, shares, 1.0), by_mass)
+        scaled = int((good & (miss > _ROUNDING)).sum())
+        return Composition(self.fluid, self.names, self.M, mol, mass, self.own_name, {}, faults, scaled)
+
+    def _of_components(self, inside: Array, shares: Array, by_mass: bool) -> tuple[Array, Array]:
+        """`inside` has a column of mole fractions for each part, and `shares` a row."""
+        M_part = (self.M @ inside)[:, None]
+        moles, masses = (shares / M_part, shares) if by_mass else (shares, shares * M_part)
+        inside_by_mass = inside * self.M[:, None] / M_part.T
+        return inside @ (moles / moles.sum(axis=0)), inside_by_mass @ (masses / masses.sum(axis=0))
+
+
+def _fault(parts: list[str], shares: Array, total: float) -> str:
+    if np.isnan(total):
+        return "a fraction has no value"
+    if (shares < 0).any():
+        return f"the fraction of {parts[shares.argmin()]} is negative"
+    hint = "; percentages need their unit, mol% or mass%" if 5 < total <= 101 else ""
+    return f"the fractions sum to {100 * total:.6g} %, more than {100 * SLACK:g} % from the whole{hint}"
+
+
+def scaled_note(count: int, total: int, things: str) -> str:
+    which = f"in {count:,} of {total:,} {things} " if total > 1 else ""
+    return f"{which}the fractions miss the whole by up to {100 * SLACK:g} %, and are scaled to it"

@@ -9,8 +9,8 @@ import numpy as np
 
 from eosctl.columns.fraction_columns import composition_columns
 from eosctl.substances.blend.names import parts_of
-from eosctl.substances.pure.model import Model
 from eosctl.substances.shipped import normalise
+from eosctl.substances.substance import Substance
 from eosctl.tables.numbers import MISSING, parse_column
 from eosctl.tables.read.reader import Rows, Table
 
@@ -18,7 +18,7 @@ _FLUID_HEADER = r"(?i)\s*(working[ _]?)?(fluid|refrigerant|substance|compound|kÃ
 _SAME_SHARE = 2e-3  # relative: a share that is printed to three digits
 
 
-def _other_composition(table: Table, rows: Rows, model: Model) -> str:
+def _other_composition(table: Table, rows: Rows, model: Substance) -> str:
     shares = model.composition.shares
     for k, own in composition_columns(table.headers, None)[0].items():
         basis = own.unit.basis if own.unit else ""
@@ -41,7 +41,7 @@ def _other_composition(table: Table, rows: Rows, model: Model) -> str:
     return ""
 
 
-def _other_fluids(table: Table, rows: Rows, model: Model) -> str:
+def _other_fluids(table: Table, rows: Rows, model: Substance) -> str:
     own = {normalise(name) for name in (*model.identity.names, model.label)}
     for k, header in enumerate(table.headers):
         if re.fullmatch(_FLUID_HEADER, header.text):
@@ -61,6 +61,11 @@ class OtherFluid(NamedTuple):
     composition: str = ""
 
     @staticmethod
-    def of(table: Table, rows: Rows, model: Model) -> OtherFluid:
+    def of(table: Table, rows: Rows, model: Substance) -> OtherFluid:
         composition = "" if model.composition.is_open else _other_composition(table, rows, model)
         return OtherFluid(_other_fluids(table, rows, model), composition)
+
+    def with_remedies(self) -> dict[str, str]:
+        """For the commands that can take each row's own."""
+        remedies = {"name": "--fluid-column", "composition": "a FLUID without fractions, such as R32/R125 or auto,"}
+        return {key: f"{text}; {remedies[key]} takes each row's own" for key, text in self._asdict().items() if text}

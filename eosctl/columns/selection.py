@@ -3,55 +3,46 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
-from eosctl.engine.request import ALL_INPUTS, BOUNDARY_INPUTS, INPUTS
+from eosctl.columns.fields import Field
+from eosctl.columns.points import Point
+from eosctl.engine.request import BOUNDARY_INPUTS
 from eosctl.errors import InputError
 from eosctl.messages import Note
-from eosctl.tables.arguments import split_list
-from eosctl.tables.headers import Header, header_as, parse_header, spellings, split_brackets, tidied
-from eosctl.tables.quantities import ON_CURVE, QUANTITIES
+from eosctl.tables.arguments import Given, split_list
+from eosctl.tables.headers import header_as, parse_header, spellings, split_brackets, tidied
+from eosctl.tables.quantities import ON_CURVE
 from eosctl.tables.read.context import read_loosely
 from eosctl.tables.read.reader import Table
+from eosctl.tables.vocabulary import Vocabulary
 
 Group = dict[str, list[int]]  # the columns of each quantity
 
 
-class Input(NamedTuple):
-    column: int
-    header: Header  # as it is to be read, which the user may have changed
-
-
-class Point(NamedTuple):
-    tag: str  # for the names of its results; empty for the row as a whole
-    inputs: dict[str, Input]
-    constants: list[str]  # the inputs that --set gives
-    phase: int | None  # a column of words such as liquid
-
-
-def _assignments(text: str) -> list[tuple[str, str]]:
+def _assignments(text: str, vocabulary: Vocabulary) -> list[tuple[str, str]]:
     """`T=TC07[C], p=PT02` as keys and headers. An item with no key has an empty one."""
     items: list[tuple[str, str]] = []
     for item in filter(None, split_list(text)):
         key, sign, header = item.partition("=")
-        if sign and (name := parse_header(key.strip()).name):
+        if sign and (name := parse_header(key.strip(), vocabulary.own).name):
             items.append((name, header.strip()))
-        elif items and items[-1][0] and parse_header(item).name not in ALL_INPUTS:  # the header has a comma
-            items[-1] = items[-1][0], f"{items[-1][1]}, {item}"
+        elif items and items[-1][0] and parse_header(item, vocabulary.own).name not in vocabulary.all_inputs:
+            items[-1] = items[-1][0], f"{items[-1][1]}, {item}"  # the header has a comma
         else:
             items.append(("", item))
     return items
 
 
-def named_headers(pair: str | None, points: Sequence[str]) -> list[str]:
+def named_headers(pair: str | None, points: Sequence[str], vocabulary: Vocabulary) -> list[str]:
     """The headers that --from and --point assign, for the reader to look for."""
     for text in points:
         if "=" in text.partition(":")[0]:
             raise InputError(f"--point {text}: give the point a name, as in --point 'inlet: {text}'")
     texts = [pair or "", *(text.partition(":")[2] for text in points)]
-    return [header for text in texts for key, header in _assignments(text) if key and key != "phase"]
+    return [header for text in texts for key, header in _assignments(text, vocabulary) if key and key != "phase"]
 
 
 def find_column(table: Table, text: str, flag: str) -> tuple[int, str]:
@@ -78,22 +69,26 @@ def find_column(table: Table, text: str, flag: str) -> tuple[int, str]:
 
 
 class Selection:
-    """`choices` are those of --point. With `saturated`, a point needs T or p alone."""
+    """`choices` are those of --point, and `constants` those of --set."""
 
     def __init__(
-        self, table: Table, choices: Sequence[str], constants: Collection[str], saturated: bool, note: Note
+        self, table: Table, vocabulary: Vocabulary, choices: Sequence[str], constants: Mapping[str, Given], note: Note
     ) -> None:
-        self._table, self._constants, self._saturated, self._note = table, list(constants), saturated, note
-        self._choices, self._needed = choices, 1 if saturated else 2
+        self._table, self._choices, self._constants, self._note = table, choices, constants, note
+        self._vocabulary, self._inputs, self._saturated = (
+            vocabulary,
+            vocabulary.all_inputs,
+            vocabulary.kind == "saturation",
+        )
         self._plain: Group = {}
         self._tagged: dict[str, Group] = {}
         # Density (l) and Density (v) are phases, not points; T_liquid makes one, and so does h_gas.
-        tags = {h.tag for h in table.headers if h.tag and (not h.plain or h.name in ALL_INPUTS) and h.name != "p_sat"}
+        tags = {h.tag for h in table.headers if h.tag and (not h.plain or h.name in self._inputs) and h.name != "p_sat"}
         tags.add("gas")
         for k, header in enumerate(table.headers):
-            if header.name in (*ALL_INPUTS, "phase"):
+            if header.name in (*self._inputs, "phase"):
                 self._plain.setdefault(header.name, []).append(k)
-            if header.tag in tags and header.name_at_point in (*ALL_INPUTS, "phase"):
+            if header.tag in tags and header.name_at_point in (*self._inputs, "phase"):
                 self._tagged.setdefault(header.tag, {}).setdefault(header.name_at_point, []).append(k)
 
     def points(self, pair: str | None) -> list[Point]:
@@ -126,15 +121,17 @@ class Selection:
         return [tag for tag, group in self._tagged.items() if self._suffices(self._candidates(group, True))]
 
     def _suffices(self, names: Collection[str]) -> bool:
-        return bool(names) and len({*names, *self._constants}) >= self._needed
+        return bool(names) and self._vocabulary.suffices({*names, *self._constants})
 
     def _candidates(self, group: Group, unclear_too: bool = False) -> list[str]:
         """A group's inputs. T_sat, superheat and their kin stand in only for want of others."""
         headers = self._table.headers
-        clear = [name for name in ALL_INPUTS if any(unclear_too or not headers[k].problem for k in group.get(name, ()))]
+        clear = [
+            name for name in self._inputs if any(unclear_too or not headers[k].problem for k in group.get(name, ()))
+        ]
         if self._saturated:
             return [name for name in clear if name in ("T", "p")] or [name for name in clear if name in ON_CURVE]
-        basic = [name for name in clear if name in INPUTS]
+        basic = [name for name in clear if name in self._vocabulary.inputs]
         given = [*basic, *self._constants]
         if "q" in given:
             basic += [name for name in clear if name in ON_CURVE and ON_CURVE[name] not in given]
@@ -147,12 +144,11 @@ class Selection:
             extra = [name for name in extra if name not in boundary[1:]]
         return basic + extra
 
-    def _input(self, group: Group, name: str) -> Input:
-        column = self._table.only(group[name], name, "pick one with --from")
-        return Input(column, self._table.headers[column])
+    def _input(self, group: Group, name: str) -> Field:
+        return Field.among(self._table, group[name], name, "pick one with --from")
 
-    def _point(self, tag: str, group: Group, inputs: dict[str, Input], phase: int | None = None) -> Point:
-        constants = [name for name in self._constants if name not in inputs]
+    def _point(self, tag: str, group: Group, inputs: dict[str, Field], phase: int | None = None) -> Point:
+        constants = {name: given for name, given in self._constants.items() if name not in inputs}
         if self._saturated or "q" in (*inputs, *constants):
             inputs = {ON_CURVE.get(name, name): one for name, one in inputs.items()}
         elif not constants and sorted(ON_CURVE.get(name, name) for name in inputs) == ["T", "p"] != sorted(inputs):
@@ -163,8 +159,8 @@ class Selection:
             inputs = {ON_CURVE.get(name, name): one for name, one in inputs.items()}
         if len(phases := group.get("phase", [])) > 1 and phase is None:
             self._note(f"{self._table.name} has several phase columns, so none is used; phase=#N in --from picks one")
-        if tag and len(inputs) >= self._needed:
-            constants = []
+        if tag and self._vocabulary.suffices(inputs):
+            constants = {}
         return Point(tag, inputs, constants, phases[0] if len(phases) == 1 and phase is None else phase)
 
     def _at(self, tag: str, pair: str | None, suffix: bool = True) -> Point:
@@ -176,10 +172,10 @@ class Selection:
         if not self._suffices(names):
             columns = self._table.listed([k for columns in group.values() for k in columns])
             self._refuse(f"the point {tag!r} has only {columns}; add to it as in --point '{tag}: p=HEADER'")
-        if {"T", "p"} < set(names) and not self._saturated:  # they are what a rig measures
-            others = [k for name in names if name not in ("T", "p") for k in group[name]]
-            self._note(f"{self._table.name}: {tag} comes from its T and p; not used: {self._table.listed(others)}")
-            names = ["T", "p"]
+        if set(usual := self._vocabulary.sets[0]) < set(names) and not self._saturated:  # they are what a rig measures
+            others = self._table.listed([k for name in names if name not in usual for k in group[name]])
+            self._note(f"{self._table.name}: {tag} comes from its {' and '.join(usual)}; not used: {others}")
+            names = list(usual)
         return self._point(tag, group, {name: self._input(group, name) for name in names})._replace(
             tag=tag if suffix else ""
         )
@@ -203,8 +199,7 @@ class Selection:
                 f" give --point all, or pick as in --point {complete[0]}"
             )
         else:
-            needs = "T or p" if self._saturated else f"two of {', '.join(INPUTS)} at one measuring point"
-            self._refuse(f"a state needs {needs}, from columns or --set")
+            self._refuse(f"a state needs {self._vocabulary.needs} at one measuring point, from columns or --set")
         used = [one.column for one in point.inputs.values()]
         if unused := self._unused([point]):
             self._note(
@@ -220,9 +215,9 @@ class Selection:
         return names == ["T", "p"] and kinds.count("temperature") == kinds.count("pressure") == 1
 
     def _unused(self, points: list[Point]) -> list[int]:
-        used = {one.column for point in points for one in point.inputs.values()}
+        used = {k for point in points for one in point.inputs.values() for k in one.headers}
         headers = enumerate(self._table.headers)
-        return [k for k, header in headers if k not in used and (header.aside or header.name_at_point in ALL_INPUTS)]
+        return [k for k, header in headers if k not in used and (header.aside or header.name_at_point in self._inputs)]
 
     def _note_partnerless(self, points: list[Point]) -> None:
         tags, headers = {point.tag.lower() for point in points}, self._table.headers
@@ -233,11 +228,11 @@ class Selection:
                 f" --point '{tag}: T=HEADER, p=HEADER' makes a point of any two columns"
             )
 
-    def _assigned(self, name: str, text: str, flag: str) -> Input:
-        if name not in (*ALL_INPUTS, "phase"):
-            raise InputError(f"{flag}: {name} is not an input; the inputs are {', '.join(ALL_INPUTS)}")
+    def _assigned(self, name: str, text: str, flag: str) -> Field:
+        if name not in (*self._inputs, "phase"):
+            raise InputError(f"{flag}: {name} is not an input; the inputs are {', '.join(self._inputs)}")
         column, label = find_column(self._table, text, flag)
-        own, quantity = self._table.headers[column].text, QUANTITIES[name]
+        own, quantity = self._table.headers[column].text, self._vocabulary.quantity(name)
         try:
             header = header_as(own, quantity, quantity.parse_unit(label) if label else None)
         except InputError as error:
@@ -247,33 +242,33 @@ class Selection:
         stated = header_as(own, quantity).unit
         if stated and header.unit and not stated.same_as(header.unit):
             self._note(f"{self._table.name}: {own.strip()!r} is read in {label}, as {flag} says")
-        return Input(column, header)
+        return Field({column: header})
 
-    def _by_header(self, text: str) -> tuple[str, Input] | None:
+    def _by_header(self, text: str) -> tuple[str, Field] | None:
         """A recognised header as it stands, unless that is just the quantity's symbol."""
         headers = self._table.headers
         found = [k for k, header in enumerate(headers) if header.text.strip() == text]
-        if not found and not parse_header(text).name:
+        if not found and not parse_header(text, self._vocabulary.own).name:
             found = [k for k, header in enumerate(headers) if spellings(text) & spellings(header.text)]
-        if len(found) != 1 or text in ALL_INPUTS or headers[found[0]].name_at_point not in ALL_INPUTS:
+        if len(found) != 1 or text in self._inputs or headers[found[0]].name_at_point not in self._inputs:
             return None
         self._table.check(found[0])
-        return headers[found[0]].name_at_point, Input(found[0], headers[found[0]])
+        return headers[found[0]].name_at_point, Field({found[0]: headers[found[0]]})
 
     def _chosen(self, tag: str, group: Group, text: str, flag: str) -> Point:
         """From a list of quantities, headers and assignments. A point's own columns supply what it leaves open."""
-        inputs: dict[str, Input] = {}
+        inputs: dict[str, Field] = {}
         names = []
-        for key, item in _assignments(text):
+        for key, item in _assignments(text, self._vocabulary):
             if found := (key, self._assigned(key, item, flag)) if key else self._by_header(item):
                 names.append(found[0])
                 inputs[found[0]] = found[1]
-            elif (name := parse_header(item).name) in ALL_INPUTS:
+            elif (name := parse_header(item, self._vocabulary.own).name) in self._inputs:
                 names.append(name)
             else:
                 raise InputError(
                     f"{flag} {item}: expected a header of {self._table.name} that is recognised, one of"
-                    f" {', '.join(INPUTS)}, or any header after its quantity, as in T=HEADER[C]"
+                    f" {', '.join(self._vocabulary.inputs)}, or any header after its quantity, as in T=HEADER[C]"
                 )
         phase = inputs.pop("phase").column if "phase" in inputs else None
         names = [name for name in names if name != "phase" and (name in inputs or name not in self._constants)]
@@ -288,14 +283,14 @@ class Selection:
                 self._refuse(f"it has no column for {name}" + (f" at {tag!r}" if tag else ""))
             inputs[name] = self._input(group, own)
         if tag and not self._suffices(names):
-            names += (more := [name for name in ("T", "p") if name in group and name not in names])
+            names += (more := [name for name in self._vocabulary.inputs[:2] if name in group and name not in names])
             inputs |= {name: self._input(group, name) for name in more}
         if not tag and (both := set(inputs) & set(self._constants)):
             raise InputError(f"{both.pop()} is both a column and given by --set; leave one out")
-        if tag and len(names) == len(inputs) == self._needed:
+        if tag and len(names) == len(inputs) and self._vocabulary.fixes(inputs):
             return self._point(tag, group, inputs, phase)
-        if not inputs or len(names) != len(inputs) or len({*inputs, *self._constants}) != self._needed:
-            wanted = "T or p alone" if self._saturated else "two different inputs between them"
+        if not inputs or len(names) != len(inputs) or not self._vocabulary.fixes({*inputs, *self._constants}):
+            wanted = "T or p alone" if self._saturated else f"{self._vocabulary.needs} between them, each once"
             raise InputError(f"{flag} and --set must give {wanted}")
         tags = {one.header.tag for one in inputs.values()}
         return self._point(tag, self._tagged.get(tags.pop(), group) if len(tags) == 1 else group, inputs, phase)
@@ -304,7 +299,7 @@ class Selection:
         complete = self._complete()
         points = f" Its points are {', '.join(complete)}." if complete else ""
         examples = {header.name_at_point: header.text.strip() for header in reversed(self._table.headers)}
-        choice = ",".join(f"{name}={examples.get(name, 'HEADER')}" for name in "Tp"[: self._needed])
+        choice = ",".join(f"{name}={examples.get(name, 'HEADER')}" for name in self._vocabulary.sets[0])
         option = f"--point 'suction: {choice}'" if self._choices else f"--from '{choice}'"
         raise InputError(
             f"{self._table.name}: {problem}; {self._table.describe()}.{points} Any columns can be named, as in {option}"
@@ -312,13 +307,18 @@ class Selection:
 
 
 def select_points(
-    table: Table, pair: str | None, choices: Sequence[str], constants: Collection[str], saturated: bool, note: Note
+    table: Table,
+    vocabulary: Vocabulary,
+    pair: str | None,
+    choices: Sequence[str],
+    constants: Mapping[str, Given],
+    note: Note,
 ) -> list[Point]:
     """The headers are read loosely for want of a state, or where that can only add to all the points."""
     loose = read_loosely(table.headers)
     if loose != table.headers and (constants or [text.strip().lower() for text in choices] != ["all"]):
         with suppress(InputError):
-            Selection(table, choices, constants, saturated, lambda message: None).points(pair)
+            Selection(table, vocabulary, choices, constants, lambda message: None).points(pair)
             loose = table.headers
     table.headers = loose
-    return Selection(table, choices, constants, saturated, note).points(pair)
+    return Selection(table, vocabulary, choices, constants, note).points(pair)

@@ -203,3 +203,20 @@ frame = stacked(
 )
 fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")
 basis = click.option("--basis", type=choice("mol", "mass"), help="Whether columns of fractions are by mole or mass.")
+rows = stacked(
+    click.option(
+        "--point",
+        "points",
+        metavar="TAG",
+        multiple=True,
+        help="A measuring point of a log: all, a tag such as suction, or 'TAG: T=HEADER, p=HEADER'.",
+    ),
+    click.option(
+        "--set", "constants", metavar="KEY=VALUE", multiple=True, help="An input that is the same in all rows."
+    ),
+    click.option(
+        "--fluid-column", metavar="HEADER", help="Take each row's fluid from this column. FLUID may be left out."
+    ),
+    basis,
+    click.option("--sat", "saturated", is_flag=True, help="Rows have T or p alone, for saturation properties."),
+)

@@ -26,6 +26,6 @@ def command(**settings: Any) -> int:
     property and NAME is both; there are also h_fg, dpdT, c_sat_liq and c_sat_vap, and slopes along the curve such as
     dh_liq/dp. For a blend the phases are the liquid at its bubble point and the vapour at its dew point.
     """
-    from eosctl.commands.state.run import show_saturation
+    from eosctl.commands.state.run import show_states
 
-    return options.call(show_saturation, settings)
+    return options.call(show_states, settings | {"kind": "saturation"})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, TypeVar
 
@@ -21,9 +21,24 @@ from eosctl.engine.variables import Show, Variables, homogeneous
 Result = TypeVar("Result", bound=State | Saturation)
 
 
-def solve(fluid: Fluid, given: dict[str, Any], options: FlashOptions) -> State:
+def solve(fluid: Fluid, given: Mapping[str, Any], options: FlashOptions) -> State:
     """`Fluid.state`, for inputs whose names are known only at run time, and without its shortcut for scalars."""
-    return fluid._solve(given, options)
+    return fluid._solve(dict(given), options)
+
+
+def saturate(fluid: Fluid, given: Mapping[str, Any], options: FlashOptions) -> Saturation:
+    """Likewise `Fluid.saturation`."""
+    return Saturation(*(solve(fluid, {**given, "q": q}, options) for q in (0.0, 1.0)))
+
+
+def surface_of(fluid: Fluid) -> Surface:
+    return fluid._surface
+
+
+def bounding(fluid: Fluid) -> Fluid:
+    """The model whose vapour pressure bounds a vapour-only one; else the fluid itself."""
+    other = fluid._surface.limits.vapor_of
+    return Fluid(fluid.name, other[0], other[1], fluid.reference) if other else fluid
 
 
 def codes(result: State | Saturation) -> Codes:
@@ -38,7 +53,7 @@ def phase_codes(state: State) -> Codes:
 
 
 def fractions(state: State, name: str, by_mass: bool) -> Array:
-    """`x_NAME` or `y_NAME`."""
+    """`x_NAME`, `y_NAME` or `z_NAME`."""
     return state._fractions(name, by_mass)
 
 
@@ -84,18 +99,9 @@ def reference_offsets(fluid: Fluid, reference: str) -> tuple[float, float]:
     return fluid._reference_offsets(reference)
 
 
-def combined(fluid: Fluid, others: Codes, parts: Sequence[tuple[Index, State]]) -> State:
-    """The states of some points in their places. Later parts replace earlier ones; the rest fail as `others` says."""
-    states, found = Variables.unknown(others.size), others.copy()
-    for points, state in parts:
-        states.put(points, state._at)
-        found[points] = state._codes
-    return State(fluid._surface, states, found, found.shape, all(state._extrapolate for _, state in parts))
-
-
 def either(choice: Mask, chosen: State, other: State) -> State:
     states = Variables(*(np.where(choice, *pair) for pair in zip(chosen._at, other._at, strict=True)))
-    return State(chosen._surface, states, np.where(choice, chosen._codes, other._codes), chosen.shape)
+    return State(other._surface, states, np.where(choice, chosen._codes, other._codes), other.shape, other._extrapolate)
 
 
 def bare_state(surface: Surface, T: Array, rho: Array, p: Array | None = None) -> State:
@@ -103,3 +109,8 @@ def bare_state(surface: Surface, T: Array, rho: Array, p: Array | None = None) -
     with np.errstate(all="ignore"):
         states = homogeneous(surface.equation, T, rho)
     return State(surface, states if p is None else states._replace(p=p), np.zeros(T.size, np.int8), T.shape)
+
+
+def unsplit(fluid: Fluid, given: Mapping[str, Array]) -> State:
+    """The same at T with rho or v."""
+    return bare_state(fluid._surface, given["T"], given["rho"] if "rho" in given else 1 / given["v"])

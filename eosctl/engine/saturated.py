@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eosctl.arrays import Array
+from eosctl.arrays import Array, Codes
 from eosctl.engine import derivatives
 from eosctl.engine.result import Lazy, LazyResult
 from eosctl.engine.state import State, unless_glide
@@ -19,8 +19,8 @@ class Saturation(LazyResult):
     liquid: State
     vapor: State
 
-    def __init__(self, liquid: State, vapor: State) -> None:
-        codes = np.maximum(liquid._codes, vapor._codes)
+    def __init__(self, liquid: State, vapor: State, codes: Codes | None = None) -> None:
+        codes = np.maximum(liquid._codes, vapor._codes) if codes is None else codes
         vars(self).update(liquid=liquid, vapor=vapor, shape=liquid.shape, _codes=codes, _known={})
 
     def __repr__(self) -> str:

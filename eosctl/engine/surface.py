@@ -21,6 +21,7 @@ from eosctl.engine.equations.melting import MeltingLine
 from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.transport_values import Transport
 from eosctl.engine.variables import FLAT, Show, Variables, homogeneous, stiffness
+from eosctl.engine.virial import virials
 from eosctl.errors import StateError
 
 Solver = Callable[["Surface", InputPair, Array, Array, FlashOptions], tuple[Variables, Codes]]
@@ -157,6 +158,9 @@ class Surface(ABC):
     def naming_point(self, at: Variables) -> CriticalPoint:
         """`pseudocritical`, or for each state any point that gives it the same name."""
         return self.pseudocritical
+
+    def virials(self, T: Array) -> dict[str, Array]:
+        return virials(self.equation, T)
 
     @cached_property
     def transport(self) -> Transport:

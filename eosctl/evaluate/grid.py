@@ -7,56 +7,45 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from eosctl.arrays import Array, Codes, Mask
-from eosctl.engine import interface, status
+from eosctl.arrays import Array
+from eosctl.engine import status
 from eosctl.engine.composition import Composition, scaled_note
-from eosctl.engine.request import FlashOptions
-from eosctl.engine.saturated import Saturation
-from eosctl.engine.state import State
+from eosctl.engine.status import Problem
 from eosctl.engine.surface import ROUNDING
 from eosctl.errors import InputError
-from eosctl.evaluate import transport
-from eosctl.evaluate.props import Props
-from eosctl.evaluate.results import (
-    SHOWN_FAILURES,
-    explanation,
-    formatter,
-    result_columns,
-    source_report,
-    uncertainty_columns,
-    words,
-)
+from eosctl.evaluate.evaluation import SHOWN_FAILURES, Evaluation, Question
 from eosctl.messages import note, say
 from eosctl.substances.blend.names import FORM
 from eosctl.substances.pure.model import Model
+from eosctl.substances.substance import Inputs, Substance
 from eosctl.tables.arguments import Given, parse_inputs
 from eosctl.tables.quantities import QUANTITIES, SYSTEMS, Quantity, is_by_mass
 from eosctl.tables.units import NO_AMOUNT, Unit
 from eosctl.tables.write.columns import Column
-from eosctl.tables.write.output import Output
 
 
 class Grid:
     """Every combination of the command line's values; the first key varies slowest."""
 
-    def __init__(self, model: Model, arguments: Sequence[str], allowed: Collection[str], system: str) -> None:
-        self.model, self.system = model, system
-        self.given = parse_inputs(arguments, allowed, system, note)
+    def __init__(self, substance: Substance, arguments: Sequence[str], allowed: Collection[str], system: str) -> None:
+        """`z` among those allowed stands for every `z_NAME`."""
+        self.substance, self.system = substance, substance.system(system)
+        self.given = parse_inputs(arguments, allowed, self.system, note, substance.vocabulary().own)
         sizes = [sum(given.values.size for given in items) for items in self.given.values()]
         self._index = dict(zip(self.given, np.indices(sizes).reshape(len(sizes), -1) if sizes else (), strict=True))
+        self.size = math.prod(sizes)
         self.fractions = [name for name, items in self.given.items() if items[0].quantity.kind == "fraction"]
-        if model.composition.is_open or self.fractions:
-            self.model = model.at(self._composition())
-        self._faults = self.model.composition.faults
+        if substance.composition.is_open or self.fractions:
+            self.substance = substance.at(self._composition())
         self.si = {
-            name: self._at_points(name, lambda given: given.unit.to_si(given.values, self.model.equation))
+            name: self._at_points(name, lambda given: given.unit.to_si(given.values, self.substance.basis))
             for name in self.given
             if name not in self.fractions
         }
 
     def _at_points(self, name: str, convert: Callable[[Given], Array]) -> Array:
         items, index = self.given[name], self._index[name]
-        if name in self.fractions or not np.ndim(self.model.equation.M):
+        if name in self.fractions or not np.ndim(self.substance.basis.M):
             return np.concatenate([convert(given) for given in items])[index]
         values = np.empty(index.size)
         for given in items:  # each point has its own molar mass
@@ -69,12 +58,12 @@ class Grid:
         shares = {key[2:]: self._at_points(key, lambda given: given.values * given.unit.size) for key in self.fractions}
         if len(by_mass := {is_by_mass(given.unit) for key in self.fractions for given in self.given[key]}) > 1:
             raise InputError("give all the fractions by mole, or all by mass")
-        found = self.model.composition.given(shares, any(by_mass), f"as in z_{{}}=0.5, or type them all, {FORM}")
+        found = self.substance.composition.given(shares, any(by_mass), f"as in z_{{}}=0.5, or type them all, {FORM}")
         if (size := found.mol.shape[1]) == 1 and found.faults:
             raise InputError(f"{found.fluid}: {found.faults[0]}")
         if found.scaled:
             note(scaled_note(found.scaled, size, "states"))
-        return found if found.faults else found.among(slice(None))
+        return found
 
     @property
     def fraction_props(self) -> list[str]:
@@ -82,27 +71,35 @@ class Grid:
         labels = {name: self.given[name][0].unit.label for name in self.fractions}
         return [f"{name}[{label}]" if label else name for name, label in labels.items()]
 
-    def solve(self, options: FlashOptions, **fixed_inputs: float) -> State:
-        """A point whose fractions are no composition is bad input."""
-        fluid, inputs = self.model.fluid, self.si | fixed_inputs
-        if not self._faults:
-            return interface.solve(fluid, inputs, options)
-        size = self.model.composition.mol.shape[1]
-        good, parts = np.delete(np.arange(size), list(self._faults)), []
-        if good.size:
-            inputs = {name: values[good] for name, values in self.si.items()} | fixed_inputs
-            parts.append((good, interface.solve(interface.among(fluid, good), inputs, options)))
-        return interface.combined(fluid, np.full(size, status.BAD_INPUT, np.int8), parts)
-
-    def _is_given(self, quantity: Quantity, unit: Unit) -> bool:
+    def is_given(self, quantity: Quantity, unit: Unit) -> bool:
         items = self.given.get(quantity.name)
         return items is not None and (quantity.kind != "fraction" or is_by_mass(unit) == is_by_mass(items[0].unit))
 
     def echo(self, quantity: Quantity, unit: Unit) -> Column:
-        basis = NO_AMOUNT if quantity.kind == "fraction" else self.model.equation
+        basis = NO_AMOUNT if quantity.kind == "fraction" else self.substance.basis
         values = self._at_points(quantity.name, lambda given: given.in_unit(unit, basis))
         typed = all(_keeps_digits(given.unit, unit) for given in self.given[quantity.name])
         return Column(quantity.name, values, unit.label, quantity.description, exact=typed)
+
+    def place(self, point: int) -> str:
+        return " ".join(f"{name}={given.values[0]:.12g}" for name, given in self.at(point).items())
+
+    def evaluate(self, question: Question) -> Evaluation:
+        """A point whose fractions are no composition is bad input."""
+        faults = self.substance.composition.faults.items()
+        problems = {point: Problem(status.BAD_INPUT, f"{self.place(point)}: {why}") for point, why in faults}
+        return Evaluation(self.substance, Inputs(self.size, self.si), question, problems)
+
+    def likely_unit(self, point: int, question: Question) -> str:
+        """A unit that was perhaps meant but not typed: one with which the state is in range."""
+        substance, at = self.substance.among(np.array([point])), self.at(point)
+        question = Question(question.kind, [], question.options._replace(extrapolate=False))
+        for name, given in [(name, at[name]) for name in self.si if not at[name].has_unit]:
+            for unit in dict.fromkeys(given.quantity.unit(substance.system(each)) for each in ("hvac", *SYSTEMS[:3])):
+                values = {key: values[[point]] for key, values in self.si.items()} | {name: given.values}
+                if unit != given.unit and not Evaluation(substance, Inputs(1, values, {name: unit}), question).codes[0]:
+                    return f" (did you mean {name}={given.values[0]:.12g}{unit.label.lstrip('°')}?)"
+        return ""
 
     def at(self, point: int) -> dict[str, Given]:
         """The one value of each key at a point."""
@@ -114,82 +111,6 @@ class Grid:
                     chosen[name] = given._replace(values=given.values[k : k + 1])
                 k -= given.values.size
         return chosen
-
-    def _likely_unit(self, point: int, fixed_inputs: dict[str, float], options: FlashOptions) -> str:
-        """A unit that was perhaps meant but not typed: one with which the state is in range."""
-        model = self.model.among(np.array([point]))
-        for name, given in self.at(point).items():
-            for unit in (
-                ()
-                if name in self.fractions
-                else dict.fromkeys(given.quantity.unit(system) for system in ("hvac", *SYSTEMS[:3]))
-            ):
-                if not given.has_unit and unit != given.unit:
-                    inputs = {key: values[[point]] for key, values in self.si.items()} | fixed_inputs
-                    inputs[name] = unit.to_si(given.values, model.equation)
-                    state = interface.solve(model.fluid, inputs, options._replace(extrapolate=False))
-                    if interface.codes(state)[0] == status.OK:
-                        return f" (did you mean {name}={given.values[0]:.12g}{unit.label.lstrip('°')}?)"
-        return ""
-
-    def report_failures(
-        self, codes: Codes, solved: Mask, names: list[str], fixed_inputs: dict[str, float], options: FlashOptions
-    ) -> int:
-        """Say which points were extrapolated or refused, and give the exit code. `solved` ones lack only a property."""
-        if count := int((codes == status.EXTRAPOLATED).sum()):
-            which = "the state is" if codes.size == 1 else f"{count} of {codes.size} states are"
-            note(f"{which} extrapolated, outside the range of {self.model.label}")
-        failed = (codes > status.EXTRAPOLATED).nonzero()[0]
-        for point in failed[:SHOWN_FAILURES].tolist():
-            at = self.at(point)
-            inputs = {name: float(values[point]) for name, values in self.si.items()} | fixed_inputs
-            units = {name: given.unit for name, given in at.items()}
-            place = " ".join(f"{name}={given.values[0]:.12g}" for name, given in at.items())
-            if point in self._faults:
-                say(f"error: {place}: {self._faults[point]}")
-                continue
-            message = explanation(self.model.among(np.array([point])), inputs, units, self.system, options, names)
-            if not solved[point] and codes[point] not in (
-                status.AMBIGUOUS,
-                status.SATURATION_LINE,
-                status.VAPOR_ONLY,
-                status.SECOND_PHASE,
-            ):
-                message += self._likely_unit(point, fixed_inputs, options)
-            say(f"error: {self.model.label if codes.size == 1 else place}: {message}")
-        if failed.size and codes.size > 1:
-            say(f"error: {failed.size} of {codes.size} states could not be computed")
-        return int(failed.size > 0)
-
-    def show(
-        self,
-        result: State | Saturation,
-        props: Props,
-        uncertainty: bool,
-        out: Output,
-        fixed_inputs: dict[str, float],
-        options: FlashOptions,
-    ) -> int:
-        """Writes the result, says why any points failed, and gives the exit code."""
-        names, solved = [quantity.name for quantity, _ in props], interface.codes(result) <= status.EXTRAPOLATED
-        transport.require(self.model, names)
-        result = transport.with_statuses(self.model, result, names)
-        codes = interface.codes(result)
-        if codes.size > 1 or solved[0]:
-            columns = result_columns(self.model, result, props)
-            columns = [
-                self.echo(*prop) if self._is_given(*prop) else column
-                for prop, column in zip(props, columns, strict=True)
-            ]
-            if uncertainty:
-                columns += (stated := uncertainty_columns(self.model, result, props, self.given))
-                if not stated:
-                    note(f"the fluid file of {self.model.label} states no uncertainty for these properties")
-            if out.format == "table" and codes.any() and all(column.name != "status" for column in columns):
-                columns.append(Column("status", words(status.WORDS, codes), "", "status"))
-            if not out.write(columns, source_report(self.model, columns, keys=len(self.given), vertical=True)):
-                return 0  # as into `head`: the reader wants no more
-        return self.report_failures(codes, solved, names, fixed_inputs, options)
 
 
 def _keeps_digits(typed: Unit, shown: Unit) -> bool:
@@ -216,7 +137,7 @@ def temperature_grid(
         )
     for point in refused.nonzero()[0][:SHOWN_FAILURES].tolist():
         (given,) = grid.at(point).values()
-        show, value = formatter(model.fluid, system, {"T": given.unit}), given.values[0]
+        show, value = model.formatter(system, {"T": given.unit}), given.values[0]
         hint = f" (did you mean T={value:g}C?)" if not given.has_unit and low <= value + 273.15 <= top else ""
         say(
             f"error: {model.label}: T = {show('T', T[point])} is outside the range,"

@@ -1,23 +1,19 @@
-"""The properties that `--props` asks of states, or of saturated phases."""
+"""The results that `--props` asks for."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 from typing import NamedTuple
 
 from eosctl.engine.derivatives import VARIABLES, check_variables
 from eosctl.errors import InputError
+from eosctl.evaluate.evaluation import Props
 from eosctl.messages import note
-from eosctl.substances.pure.model import Model
 from eosctl.tables.arguments import FRACTION_KEY, parse_props, split_list
 from eosctl.tables.derivatives import Derivative, derivative_named
 from eosctl.tables.headers import parse_header, split_brackets
-from eosctl.tables.quantities import IDEAL_GAS, MOLAR_MASS, SATURATION, SIDES, STATE, Quantity, fraction_quantity
-from eosctl.tables.units import Unit
-
-Props = list[tuple[Quantity, Unit]]
-STATE_PROPS = "T,p,rho,h,s,u,cv,cp,w,Z,q,phase"
+from eosctl.tables.quantities import MOLAR_MASS, SATURATION, SIDES, fraction_quantity
+from eosctl.tables.vocabulary import Vocabulary
 
 
 class ResultOptions(NamedTuple):
@@ -26,10 +22,6 @@ class ResultOptions(NamedTuple):
     units: str
     props: str | None = None
     uncertainty: bool = False
-
-
-def _items(text: str) -> list[str]:
-    return list(filter(None, split_list(text))) or [""]
 
 
 def _derivatives(derivative: Derivative, label: str, system: str, in_sat: bool) -> Props:
@@ -72,42 +64,14 @@ def _fraction(item: str, symbols: str) -> Props:
     return [(quantity, quantity.parse_unit(match[2] or ""))]
 
 
-def is_of_saturation(quantity: Quantity) -> bool:
-    """Whether a state has it only by way of its saturated phases."""
-    derivative = derivative_named(quantity.name)
-    return bool(derivative.side or not derivative.constant) if derivative else quantity.name in SATURATION
-
-
-def state_props(text: str, system: str, saturated: bool) -> Props:
-    """`saturated` says that q is an input."""
-    props: Props = []
-    for item in _items(text):
-        if fraction := _fraction(item, "xyz"):
-            props += fraction
-        else:
-            allowed = [*STATE, *IDEAL_GAS, *SATURATION]
-            props += _computed_only(item, system, False) or parse_props(item, allowed, system, note, saturated)
-    names = [quantity.name for quantity, _ in props if is_of_saturation(quantity) or quantity.name == "surface_tension"]
-    if names and not saturated:
-        note(f"{', '.join(names)}: only saturated and two-phase states have a value; see `eosctl sat` and --sat")
-    return props
-
-
-def saturation_defaults(model: Model | None, inputs: Collection[str]) -> str:
-    if not (model and model.composition.is_mixture):
-        return "T,p,rho,h,h_fg,s"
-    ends = {"T": "T,p_bubble,p_dew", "p": "p,T_bubble,T_dew,glide"}
-    return ends.get(",".join(inputs), "T_bubble,T_dew,p_bubble,p_dew") + ",rho,h,h_fg,s"
-
-
-def saturation_props(text: str, system: str) -> Props:
-    """A bare name stands for both phases."""
-    one_state = ("q", "q_molar", "phase", "superheat", "subcooling")
-    allowed = [name for name in (*STATE, *IDEAL_GAS, *SATURATION) if name not in one_state]
-    props: Props = []
-    for item in _items(text):
-        own = _fraction(item, "z") or _computed_only(item, system, True)
-        for quantity, unit in own or parse_props(item, allowed, system, note, True):
-            both = [SATURATION.get(f"{quantity.name}_{side}", quantity) for side in SIDES]
-            props += [(each, unit) for each in dict.fromkeys(both)]
+def wanted_props(text: str, vocabulary: Vocabulary, system: str, on_curve: bool = False) -> Props:
+    """Of saturated phases, a bare name stands for both. `on_curve` says that T_sat and p_sat are T and p."""
+    in_sat, props = vocabulary.kind == "saturation", []
+    for item in list(filter(None, split_list(text))) or [""]:
+        special = _fraction(item, "z" if in_sat else "xyz") or _computed_only(item, system, in_sat)
+        for quantity, unit in special or parse_props(
+            item, vocabulary.results, system, note, on_curve or in_sat, vocabulary.own
+        ):
+            sides = [SATURATION.get(f"{quantity.name}_{side}", quantity) for side in SIDES] if in_sat else [quantity]
+            props += [(each, unit) for each in dict.fromkeys(sides)]
     return props

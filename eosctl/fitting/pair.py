@@ -13,11 +13,11 @@ from eosctl.fitting.coefficients import Fit, fit_coefficients
 from eosctl.fitting.objective import Objective, with_input_uncertainties
 from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.weights import Weighted
-from eosctl.measurements.points import EDGES
 from eosctl.messages import Advance
 from eosctl.substances.blend.fitted_pair import PREFIX, FittedPair
 from eosctl.substances.pure.model import Model
 from eosctl.substances.pure.paths import numbers
+from eosctl.tables.quantities import EDGES
 
 REDUCING = ("beta_T", "gamma_T", "beta_v", "gamma_v")
 # The data determine a parameter if they fix it better than it is known without them. The estimate from similar fluids

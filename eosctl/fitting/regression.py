@@ -12,7 +12,6 @@ import numpy as np
 
 from eosctl.arrays import Array, Mask
 from eosctl.engine.density import density_from
-from eosctl.engine.state import State
 from eosctl.engine.variables import SECOND_ORDER, homogeneous
 from eosctl.errors import InputError
 from eosctl.fitting.bank import BANK, bank_derivatives
@@ -20,7 +19,7 @@ from eosctl.fitting.constraints import Critical
 from eosctl.fitting.objective import is_liquid
 from eosctl.fitting.shape import shape_rows
 from eosctl.fitting.weights import Weighted
-from eosctl.measurements.points import Points, compute
+from eosctl.measurements.points import Points, evaluated
 from eosctl.substances.pure.model import Model
 
 LinearRows = tuple[Array, Array]  # one row for each datum and one column for each term; and what each row should give
@@ -132,11 +131,7 @@ class Regression:
         if "rho" in points.given:
             return points.given["rho"]
         T, p = points.given["T"], points.given["p"]
-        rho = np.full(T.size, np.nan)
-        if self.is_sound(current):
-            state = compute(current, points).state
-            assert isinstance(state, State)
-            rho = np.asarray(state.rho)
+        rho = evaluated(current, points).values("rho") if self.is_sound(current) else T * np.nan
         return np.where(np.isnan(rho), self._on_branch(current, T, p, p > np.exp(self._vapor_pressure(1 / T))), rho)
 
     def _linearised(self, current: Model, points: Points, sigma: Array) -> LinearRows:

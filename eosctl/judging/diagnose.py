@@ -14,8 +14,9 @@ from eosctl.arrays import Array
 from eosctl.engine import interface
 from eosctl.errors import InputError
 from eosctl.judging.slips import Repair, rearrangements, repairs_of
-from eosctl.measurements.checks import Check, verify
-from eosctl.measurements.points import Points, compute
+from eosctl.measurements.checks.cells import CheckedStates
+from eosctl.measurements.checks.verdicts import verify
+from eosctl.measurements.points import Points, calculated
 from eosctl.measurements.tracker import StateTracker, can_follow, is_saturated
 from eosctl.messages import Advance
 from eosctl.substances.pure import paths
@@ -190,17 +191,18 @@ def _search(
     return distinct(sorted(candidates, key=lambda candidate: candidate.score), lambda one: _sampled(model, one.repair))
 
 
-def diagnose_checks(model: Model, checks: Sequence[Check], advance: Advance = lambda *_: None) -> Diagnosis:
-    checks = [check for check in checks if not check.about.not_met]
-    screened = [check for check in checks if not check.reference]  # a table's own zero moves with each repair
+def diagnose_checks(model: Model, tables: Sequence[CheckedStates], advance: Advance = lambda *_: None) -> Diagnosis:
+    tables = [states for states in tables if not states.checks[0].about.not_met]
+    # A table's own zero moves with each repair.
+    screened = [pair for states in tables if not states.reference for pair in states.as_points(model.basis)]
 
     def judge(trial: Model, repair: Repair) -> Candidate:
-        outcomes = verify(trial, checks)
+        outcomes = [one for one in verify(trial, tables) if one.check.quantity.kind != "text"]
         missed = sum(int((~outcome.passed).sum()) for outcome in outcomes)
-        errors = np.concatenate([outcome.computed - outcome.check.points.values for outcome in outcomes])
+        errors = np.concatenate([outcome.computed - outcome.check.middle for outcome in outcomes])
         errors, half, tolerance = (
             np.nan_to_num(errors, nan=1e30),
-            *np.hstack([[c.half_digit, c.tolerance] for c in checks]),
+            *np.hstack([[one.check.half_digit, one.check.tolerance] for one in outcomes]),
         )
         # Rounding spreads a right value evenly over its last digit, with a variance of a third.
         surprise = 1.5 * np.log1p((errors / half) ** 2).sum()
@@ -212,7 +214,7 @@ def diagnose_checks(model: Model, checks: Sequence[Check], advance: Advance = la
         )
 
     with np.errstate(all="ignore"):
-        screen = _QuickMisfits(model, [check.points for check in screened], [check.half_digit for check in screened])
+        screen = _QuickMisfits(model, [points for points, _ in screened], [half for _, half in screened])
         candidates = _search(model, screen, judge, lambda best: not best.missed, advance)
         return Diagnosis(judge(model, _AS_GIVEN), candidates, sum(not candidate.missed for candidate in candidates))
 
@@ -221,9 +223,7 @@ def diagnose_measurements(model: Model, sets: Sequence[Points], advance: Advance
     """A repair fits if it cuts the AAD to a third or less. A second slip must earn the same factor again."""
 
     def judge(trial: Model, repair: Repair) -> Candidate:
-        deviations = np.abs(
-            np.concatenate([100 * (1 - compute(trial, points).values / points.values) for points in sets])
-        )
+        deviations = np.abs(np.concatenate([100 * (1 - calculated(trial, points) / points.values) for points in sets]))
         lost = ~np.isfinite(deviations)
         average = float(np.where(lost, 100, deviations).mean())
         return Candidate(

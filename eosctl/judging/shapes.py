@@ -17,6 +17,7 @@ from eosctl.engine.variables import Show
 from eosctl.engine.virial import virials
 from eosctl.judging.corresponding import boyle_temperature, inversion_temperature
 from eosctl.judging.finding import FAIL, PASS, WARNING, Finding, graded
+from eosctl.substances.helmholtz.formulas import acentric_factor
 from eosctl.substances.pure.model import Model
 
 _FAR = 5.0  # over Tc
@@ -81,7 +82,7 @@ class ShapeChecks:
         yield Finding("D", verdict, text + "; it should have died down to below 2" * (verdict != PASS), D[k], T[k])
 
     def corresponding_states(self) -> Iterator[Finding]:
-        T, acentric = self.T_c * np.geomspace(1, 50, 400), self.model.acentric_factor()
+        T, acentric = self.T_c * np.geomspace(1, 50, 400), acentric_factor(self.model.fluid)
 
         def boyle(T: Array) -> Array:
             return virials(self.equation, T)["B"]

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.arrays import Array, Codes, Mask
+from eosctl.arrays import Array, Codes
 from eosctl.engine import status
-from eosctl.engine.state import State
-from eosctl.engine.surface import ROUNDING
-from eosctl.measurements.data_sets import DataSet, unit_of
-from eosctl.measurements.points import BESIDE, EDGES, Points, at_critical_point, compute
-from eosctl.substances.helmholtz.uncertainty import in_critical_region
+from eosctl.evaluate.evaluation import Evaluation
+from eosctl.measurements.data_sets import DataSet
+from eosctl.measurements.points import Points, evaluated
 from eosctl.substances.pure.model import Model
-from eosctl.tables.units import Basis
+from eosctl.substances.substance import Substance
+from eosctl.tables.quantities import EDGES
+from eosctl.tables.units import Basis, Unit
 
 OVERALL = "overall"
 
@@ -24,18 +24,23 @@ class Comparison(NamedTuple):
     """One data set against one model. T and p are the measured ones, or else the model's."""
 
     data: DataSet
-    model: Model
+    model: Substance
     calculated: Array
     codes: Codes
     T: Array
     p: Array
     phase: list[str]
-    metastable: Mask | None = None  # of a mixture: where the model has another phase than the one that was measured
+    results: Evaluation
 
     @property
     def basis(self) -> Basis:
         """For units of mass, which may differ from point to point."""
-        return self.model.at_points(self.data.points.z).equation
+        return self.model.at_points(self.data.points.z).basis
+
+    def unit(self, system: str) -> Unit:
+        """Of what was measured. A phase's composition is by mole in every system."""
+        points = self.data.points
+        return Unit("mol/mol") if points.is_fraction else self.model.vocabulary().quantity(points.name).unit(system)
 
     def deviations(self, system: str | None = None) -> Array:
         """`100 (exp - calc) / exp` (Akasaka et al., 2015, Eq. 3), or `exp - calc` in a system's unit; NaN if none.
@@ -46,7 +51,7 @@ class Comparison(NamedTuple):
         with np.errstate(all="ignore"):
             values = points.values - self.calculated
             if system:
-                values = unit_of(points.name, system).difference().from_si(values, self.basis)
+                values = self.unit(system).difference().from_si(values, self.basis)
             else:
                 values *= 100 if points.is_fraction else 100 / points.values
         return np.where(np.isfinite(values) & (self.codes <= status.EXTRAPOLATED), values, np.nan)
@@ -64,48 +69,29 @@ class Comparison(NamedTuple):
         return np.where([not problem for problem in self.data.problems], z[list(shares).index(component)], np.nan)
 
 
-def compare(model: Model, data: DataSet) -> Comparison:
-    points = moved = data.points
-    if (above := at_critical_point(model, points)).any():
-        critical = model.surface.critical._asdict()
-        moved = points._replace(given={key: np.where(above, critical[key], x) for key, x in points.given.items()})
-    calculated, codes, state, metastable = compute(model, moved)
-    for key, values in points.given.items():
-        codes[(values > moved.given[key] * (1 + ROUNDING)) & (codes == status.OK)] = status.EXTRAPOLATED
+def compare(model: Substance, data: DataSet) -> Comparison:
+    points, kind = data.points, model.kind_of(data.points.name, data.points.given)
+    results = evaluated(model, points, {row: problem for row, problem in enumerate(data.problems) if problem})
+    calculated, names = results.values(points.name), model.vocabulary(kind).results
+    codes = np.where(np.isnan(calculated) & (results.codes <= status.EXTRAPOLATED), status.NO_SOLUTION, results.codes)
     known = {points.name[0] if points.name in EDGES else points.name: points.values, **points.given}
-    T, p = (known[name] if name in known else getattr(state, name) if state else calculated * np.nan for name in "Tp")
-    if isinstance(state, State) and points.kind == "state":
-        phase = state.phase.tolist()
+    T, p = (
+        known[name] if name in known else results.values(name) if name in names else calculated * np.nan
+        for name in "Tp"
+    )
+    if "phase" in names:
+        phase = results.values("phase").tolist()
     else:
         side = {"liq": "liquid", "vap": "vapor"}.get(points.name[-3:], "saturation")
-        phase = [{"saturation": side, "critical": "critical"}.get(points.kind, "vapor")] * T.size
-    for row, problem in enumerate(data.problems):
-        if problem:
-            codes[row] = problem.code
-    return Comparison(data, model, calculated, codes, T, p, phase, metastable)
+        phase = [{"saturation": side, "critical": "critical", "state": ""}.get(kind, "vapor")] * T.size
+    return Comparison(data, model, calculated, codes, T, p, phase, results)
 
 
-def phase_conflicts(comparison: Comparison) -> tuple[Mask, Mask]:
-    """Points compared in another phase than their label's; and those compared in a phase that is far from stable."""
-    points, phase = comparison.data.points, np.array(comparison.phase)
-    if set(points.given) != {"T", "p"}:
-        return np.zeros(phase.size, bool), np.zeros(phase.size, bool)
-    if comparison.metastable is not None:  # without an envelope, nothing tells how far
-        label = points.values * np.nan if points.liquid is None else points.liquid
-        return ((label == 1) & (phase == "vapor")) | ((label == 0) & (phase == "liquid")), np.zeros(phase.size, bool)
-    with np.errstate(all="ignore"):
-        bubble, dew = (comparison.model.vapor_of or comparison.model).surface.saturated(points.given["T"], "p")
-    label, p = bubble * np.nan if points.liquid is None else points.liquid, points.given["p"]
-    mislabelled = ((label == 1) & (phase != "liquid") & (p < bubble)) | ((label == 0) & (phase != "vapor") & (p > dew))
-    metastable = ((phase == "liquid") & (p < dew * (1 - BESIDE))) | ((phase == "vapor") & (p > bubble * (1 + BESIDE)))
-    return mislabelled & (phase != ""), metastable
-
-
-def near_critical(model: Model, data: DataSet) -> np.ndarray:
+def near_critical(model: Substance, data: DataSet) -> np.ndarray:
     """Which of a set of densities lie where a small error in pressure is a large one in density."""
-    if data.property != "rho" or model.composition.is_open:
+    if data.property != "rho" or "T" not in data.points.given or model.composition.is_open:
         return np.zeros(data.lines.size, bool)
-    return in_critical_region(model.surface.critical, data.points.given["T"], data.points.values)
+    return model.is_near_critical(data.points.given["T"], data.points.values)
 
 
 def as_pressures(data: DataSet) -> DataSet:
@@ -143,8 +129,8 @@ class Statistics(NamedTuple):
 class Summary(NamedTuple):
     dataset: str
     property: str
-    quantity: str
-    model: Model
+    unit: str  # of its differences, if it is of those
+    model: Substance
     statistics: Statistics
     spans: tuple[float, float, float, float]  # of T and of p
     extrapolated: int
@@ -162,7 +148,7 @@ def _summary(group: str | None, comparisons: Sequence[Comparison], groups: list[
     return Summary(
         group or OVERALL,
         first.data.property,
-        first.data.points.name,
+        first.unit(system).label if system else "",
         first.model,
         Statistics.of(deviations),
         (low(T), high(T), low(p), high(p)),
@@ -178,7 +164,7 @@ def summarise(comparisons: Sequence[Comparison], by: Sequence[str], system: str 
     With a system of units, they are of differences and not of percentages.
     """
     for name in dict.fromkeys(c.data.property for c in comparisons):
-        by_model: dict[Model, list[Comparison]] = {}
+        by_model: dict[Substance, list[Comparison]] = {}
         for comparison in (c for c in comparisons if c.data.property == name):
             by_model.setdefault(comparison.model, []).append(comparison)
         labels = {model: [np.array(c.groups(by), object) for c in own] for model, own in by_model.items()}

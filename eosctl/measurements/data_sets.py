@@ -11,10 +11,9 @@ from eosctl.arrays import Array
 from eosctl.engine.status import Problem
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
-from eosctl.measurements.points import DILUTE, EDGES, Points
+from eosctl.measurements.points import Points
 from eosctl.tables.headers import Header, parse_header
-from eosctl.tables.quantities import QUANTITIES, SATURATION
-from eosctl.tables.units import Unit
+from eosctl.tables.quantities import DILUTE, EDGES, SATURATION, Own
 
 Item = TypeVar("Item")
 PROPERTIES = ("p_sat", "rho_liq", "rho_vap", "rho", "p", "w", "cv", "cp", "w_eos", *DILUTE, "T_sat", *EDGES, *MODELS)
@@ -59,15 +58,10 @@ class DataSet(NamedTuple):
         return self.subset(whole & ((self.points.values != 0) | self.points.is_fraction))
 
 
-def property_named(text: str) -> str:
+def property_named(text: str, own: Own = ()) -> str:
     if re.fullmatch(r"[xy](_.+)?", text.strip()):  # of a mixture, which knows its components
         return text.strip()
-    name = "p_sat" if text.lower().replace("_", "") == "ps" else parse_header(text.strip()).name
-    if name not in PROPERTIES and name not in SATURATION:
+    name = "p_sat" if text.lower().replace("_", "") == "ps" else parse_header(text.strip(), own).name
+    if name not in PROPERTIES and name not in SATURATION and name not in [quantity.name for quantity in own]:
         raise InputError(f"unknown property {text!r}; the choices are {', '.join(PROPERTIES)}, y_NAME")
     return name
-
-
-def unit_of(name: str, system: str) -> Unit:
-    """Of a measured quantity. A phase's composition is by mole in every system."""
-    return QUANTITIES[name].unit(system) if name in QUANTITIES else Unit("mol/mol")

@@ -7,18 +7,20 @@ from collections.abc import Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from eosctl.columns.fraction_columns import is_fraction
 from eosctl.columns.other_fluid import OtherFluid
 from eosctl.columns.row_compositions import named_mixture
 from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet, property_named
 from eosctl.measurements.mixture_tables import mixture_sets
+from eosctl.measurements.table_sets import table_sets
 from eosctl.measurements.tables import Measurements
 from eosctl.measurements.thermoml import data_sets as thermoml_data
 from eosctl.measurements.thermoml.data_sets import ThermoML
 from eosctl.messages import note, warn
-from eosctl.substances.opening import open_model
+from eosctl.substances.opening import helmholtz, open_model
 from eosctl.substances.pure.model import Model
+from eosctl.substances.substance import Substance
+from eosctl.tables.quantities import Own
 from eosctl.tables.read.source import InputFile
 
 if TYPE_CHECKING:
@@ -35,9 +37,8 @@ class DataOptions(NamedTuple):
     properties: Sequence[str] = ()
     by: Sequence[str] = ()
 
-    @property
-    def wanted(self) -> list[str]:
-        return list(dict.fromkeys(property_named(name) for item in self.properties for name in item.split(",")))
+    def wanted(self, own: Own = ()) -> list[str]:
+        return list(dict.fromkeys(property_named(name, own) for item in self.properties for name in item.split(",")))
 
     @property
     def keys(self) -> list[str]:
@@ -50,16 +51,14 @@ class DataOptions(NamedTuple):
         return [key for key in self.keys if key not in ("file", "phase")]
 
 
-def open_data(paths: Sequence[str], model: Model | None, reading: ReadOptions, weighed: bool = False) -> list[DataFile]:
+def open_data(
+    paths: Sequence[str], model: Substance | None, reading: ReadOptions, weighed: bool = False
+) -> list[DataFile]:
     """Without a model, the files are to name their own fluids."""
     if len(set(paths)) < len(paths):
         raise InputError("a file is named twice, which would count its points twice")
-    if model is None or model.composition.is_open:
-        reading = reading._replace(is_fraction=partial(is_fraction, model.composition if model else None))
-    elif reading.basis:
-        raise InputError("--basis is for columns of fractions, which need a FLUID without any, such as R32/R125")
     sources = (InputFile(path, reading.encoding, reading.sheet, note) for path in paths)
-    files = [ThermoML(each) if each.is_xml else Measurements(each, reading, note, weighed) for each in sources]
+    files = [ThermoML(each) if each.is_xml else Measurements(each, model, reading, weighed) for each in sources]
     counts, papers = Counter(file.name for file in files), Counter[str]()
     same_stems = any(counts[file.name] > 1 for file in files if isinstance(file, Measurements))
     for file in files:
@@ -71,19 +70,11 @@ def open_data(paths: Sequence[str], model: Model | None, reading: ReadOptions, w
     return files
 
 
-def _of_table(model: Model, file: Measurements, properties: Sequence[str], labels: Sequence[str]) -> list[DataSet]:
+def _of_table(model: Substance, file: Measurements, properties: Sequence[str], labels: Sequence[str]) -> list[DataSet]:
     for sentence in filter(None, OtherFluid.of(file.table, file.rows, model)):
         warn(sentence)
-    if model.composition.is_open:
-        return [data for data in mixture_sets(file, model, properties, labels) if data.lines.size]
-    if fractions := [name for name in properties if name[0] in "xy"]:
-        raise InputError(f"{fractions[0]} needs a mixture without fractions as FLUID, such as R32/R125")
-    sets = [data for data in file.data_sets(model, properties, labels) if data.lines.size]
-    if model.composition.is_mixture and (
-        name := next((data.property[0] for data in sets if data.property.endswith("_sat")), "")
-    ):
-        raise InputError(f"{file.path}: a blend has a glide; give --property {name}_bubble or {name}_dew")
-    return sets
+    read = mixture_sets if model.composition.is_open else table_sets
+    return [data for data in read(file, model, properties, labels) if data.lines.size]
 
 
 def _checked(sets: list[DataSet], files: Sequence[DataFile], labels: Sequence[str], what: str) -> list[DataSet]:
@@ -101,19 +92,22 @@ def _checked(sets: list[DataSet], files: Sequence[DataFile], labels: Sequence[st
 
 
 def data_sets(
-    model: Model, files: Sequence[DataFile], properties: Sequence[str], labels: Sequence[str] = ()
+    model: Substance, files: Sequence[DataFile], properties: Sequence[str], labels: Sequence[str] = ()
 ) -> list[DataSet]:
     sets = []
     for file in files:
         if isinstance(file, ThermoML):
-            wanted, model_for = thermoml_data.parts_of(model), thermoml_data.only(model)
+            fluid = helmholtz(model, "ThermoML")
+            wanted, model_for = thermoml_data.parts_of(fluid), thermoml_data.only(fluid)
             sets += [data for _, data in file.data_sets(wanted, model_for, properties, labels)]
         else:
             sets += _of_table(model, file, properties, labels)
     return _checked(sets, files, labels, f"{' or '.join(properties) or 'data'} of {model.identity.name}")
 
 
-def sets_by_fluid(files: Sequence[DataFile], choice: DataOptions, loading: LoadOptions) -> dict[Model, list[DataSet]]:
+def sets_by_fluid(
+    files: Sequence[DataFile], choice: DataOptions, loading: LoadOptions
+) -> dict[Substance, list[DataSet]]:
     """Of every fluid that the files name."""
     orders: dict[frozenset[str], str] = {}
     opened = cache(partial(open_model, loading=loading, needs_fractions=False))
@@ -123,13 +117,13 @@ def sets_by_fluid(files: Sequence[DataFile], choice: DataOptions, loading: LoadO
             orders.setdefault(frozenset(names), "/".join(names)) if len(set(names)) == len(names) else "/".join(names)
         )
 
-    found: dict[Model, list[DataSet]] = {}
+    found: dict[Substance, list[DataSet]] = {}
     for file in files:
         if isinstance(file, ThermoML):
-            for model, data in file.data_sets([], model_for, choice.wanted, choice.labels):
+            for model, data in file.data_sets([], model_for, choice.wanted(), choice.labels):
                 found.setdefault(model, []).append(data)
         else:
             model = model_for(named_mixture(file.table))
-            found.setdefault(model, []).extend(_of_table(model, file, choice.wanted, choice.labels))
+            found.setdefault(model, []).extend(_of_table(model, file, choice.wanted(), choice.labels))
     _checked([data for sets in found.values() for data in sets], files, choice.labels, "data of a known fluid")
     return found

@@ -14,11 +14,13 @@ from eosctl.engine import status
 from eosctl.engine.composition import Composition, scaled_note
 from eosctl.engine.status import Problem
 from eosctl.measurements.data_sets import DataSet
-from eosctl.measurements.mixture_states import quality_of
-from eosctl.measurements.points import EDGES, Points
+from eosctl.measurements.points import Points
+from eosctl.measurements.recognition import recognised
+from eosctl.measurements.table_sets import settle_phase
 from eosctl.measurements.tables import Measurements
 from eosctl.messages import note
-from eosctl.substances.pure.model import Model
+from eosctl.substances.substance import Substance
+from eosctl.tables.quantities import EDGES, quality_of
 
 _SYMBOLS = {"z": ("", "z", "w"), "x": ("x",), "y": ("y",)}  # of the whole, the liquid and the vapour
 
@@ -43,7 +45,7 @@ class PhaseComposition(NamedTuple):
         problems = [own or other for own, other in zip(data.problems, self.problems, strict=True)]
         return data._replace(points=data.points._replace(z=self.z), problems=problems)
 
-    def as_measured(self, data: DataSet, name: str, blend: Model) -> DataSet:
+    def as_measured(self, data: DataSet, name: str, blend: Substance) -> DataSet:
         """One of its fractions, `y_R32` say, as what was measured at the points of another set."""
         values = np.where(self.given, self.z[blend.composition.names.index(name[2:])], np.nan)
         problems = [own or other for own, other in zip(data.problems, self.problems, strict=True)]
@@ -51,7 +53,7 @@ class PhaseComposition(NamedTuple):
         return data._replace(property=name, points=points, problems=problems, uncertainty=values * np.nan, headers={})
 
 
-def _compositions(file: Measurements, blend: Model) -> dict[str, PhaseComposition]:
+def _compositions(file: Measurements, blend: Substance) -> dict[str, PhaseComposition]:
     table, rows, found = file.table, file.rows, {}
     present = [
         key for key, symbols in _SYMBOLS.items() if composition_columns(table.headers, blend.composition, symbols)[0]
@@ -61,7 +63,7 @@ def _compositions(file: Measurements, blend: Model) -> dict[str, PhaseCompositio
         present = present if any(own.symbol in _SYMBOLS["z"] for own in chosen) else present[1:]
     for key in present or ["z"]:
         columns = row_compositions(table, rows, blend.composition, _SYMBOLS[key])
-        file.use(columns.columns.values())
+        file.used.update(columns.columns.values())
         composition, problems, zeros = columns.read(table, rows)
         found[key] = PhaseComposition.of(composition, columns.columns, problems)
         if composition.scaled:
@@ -72,7 +74,7 @@ def _compositions(file: Measurements, blend: Model) -> dict[str, PhaseCompositio
 
 
 class _MixtureTable:
-    def __init__(self, file: Measurements, blend: Model, labels: Sequence[str], asked: bool) -> None:
+    def __init__(self, file: Measurements, blend: Substance, labels: Sequence[str], asked: bool) -> None:
         self._file, self._blend, self._labels, self._asked = file, blend, labels, asked
         self.compositions = _compositions(file, blend)
 
@@ -82,7 +84,7 @@ class _MixtureTable:
         return next(self.compositions[key] for key in order if key in self.compositions)
 
     def _data_set(self, name: str, composition: PhaseComposition) -> DataSet:
-        basis = self._blend.at_points(composition.z).equation
+        basis = self._blend.at_points(composition.z).basis
         return composition.attached(self._file.data_set(basis, name, self._labels, self._asked))
 
     def _equilibria(self, quantity: str) -> Iterator[DataSet]:
@@ -109,7 +111,7 @@ class _MixtureTable:
         measured, other = self.compositions[name[0]], self.compositions["x" if name[0] == "y" else "y"]
         if name[2:] and self._blend.composition.own_name(name[2:]) not in self._blend.composition.names:
             self._file.refuse(f"{name[2:]} is not one of {', '.join(self._blend.composition.names)}")
-        data = other.attached(self._file.conditions(self._blend.equation, line, self._labels))
+        data = other.attached(self._file.conditions(self._blend.basis, line, self._labels))
         for component in [self._blend.composition.own_name(name[2:])] if name[2:] else measured.named:
             own = measured.as_measured(data, f"{name[0]}_{component}", self._blend)
             own.points.values[~other.given] = np.nan
@@ -126,11 +128,13 @@ class _MixtureTable:
                 yield self._data_set(name, self.composition_for(name))
 
 
-def mixture_sets(file: Measurements, blend: Model, properties: Sequence[str], labels: Sequence[str]) -> list[DataSet]:
+def mixture_sets(
+    file: Measurements, blend: Substance, properties: Sequence[str], labels: Sequence[str]
+) -> list[DataSet]:
     table, names = _MixtureTable(file, blend, labels, bool(properties)), list(properties)
-    file.settle_one_phase(blend, properties, table.composition_for("").z)
+    settle_phase(file, blend, properties, table.composition_for("").z)
     if not names:
         both = {"x", "y"} <= set(table.compositions)
-        names = file.recognised(blend, both) if file.names - {"T", "phase", ""} or not both else []
+        names = recognised(file, True, both) if set(file.names) - {"T", "phase"} or not both else []
         names += ["y"] * (both and (not names or bool({"p_sat", *EDGES} & set(names))))
     return file.finished(list(table.data_sets(names)), bool(properties))

@@ -9,34 +9,37 @@ import numpy as np
 from eosctl.arrays import Array
 from eosctl.engine import interface
 from eosctl.engine.blend.branches import branch_density
-from eosctl.engine.state import State
-from eosctl.measurements.mixture_states import Edge, measured_edge, mixture_virials, quality_of, surface_of
-from eosctl.measurements.points import Points, compute
+from eosctl.engine.blend.edges import Edge
+from eosctl.engine.blend.surface import BlendSurface
+from eosctl.engine.saturated import Saturation
+from eosctl.measurements.points import Points, evaluated
+from eosctl.substances.helmholtz.evidence import nearest_edge
 from eosctl.substances.pure.model import Model
+from eosctl.tables.quantities import quality_of
 
 
 def _anchor(model: Model, points: Points) -> Array:
     """The splits of bubble or dew points. For T and p: 1 for a liquid, 0 for a gas, and NaN unless it is one phase."""
     if points.kind == "saturation":
-        return measured_edge(model.at_points(points.z), points.name, points.given, points.values)[0].splits
+        return nearest_edge(model.at_points(points.z).surface, points.given, points.name, points.values)[0].splits
     if "p" not in points.given:
         return points.values
-    state = compute(model, points).state
-    assert isinstance(state, State)
-    return np.where(state.cv > 0, state.rho > model.at_points(points.z).equation.rho_r, np.nan)
+    states = evaluated(model, points)
+    return np.where(states.values("cv") > 0, states.values("rho") > model.at_points(points.z).equation.rho_r, np.nan)
 
 
 def _followed(model: Model, points: Points, anchor: Array) -> tuple[Array, Array]:
     """The values, and the new anchor."""
-    surface, given, name = surface_of(model), points.given, points.name
+    surface, given, name = model.surface, points.given, points.name
+    assert isinstance(surface, BlendSurface)
     if points.kind == "dilute":
-        return mixture_virials(model, name, given["T"]), anchor
+        return surface.virials(given["T"])[name], anchor
     if points.kind == "saturation":
         ((line, level),), measure, q = given.items(), surface.finder.equilibrium.measure, quality_of(name)
         splits = surface.finder.solved(anchor, measure(line, level), measure("q_molar", 0 * level + q))
         splits[1] = splits[1].round()
         edge = Edge(surface, np.where(splits[1] == q, splits, np.nan))
-        return edge.value(name, edge.state()), edge.splits
+        return getattr(edge if points.is_fraction else Saturation(edge, edge), name), edge.splits
     T = given["T"]
     rho = given["rho"] if "rho" in given else branch_density(surface.equation, T, given["p"] + 0 * anchor, anchor == 1)
     return getattr(interface.bare_state(surface, T, rho), name), anchor

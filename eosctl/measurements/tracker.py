@@ -22,7 +22,8 @@ from eosctl.engine.state import State
 from eosctl.engine.surface import Surface
 from eosctl.engine.variables import ideal_gas
 from eosctl.engine.virial import virials
-from eosctl.measurements.points import Points, at_critical_point, compute
+from eosctl.measurements.points import Points, evaluated
+from eosctl.substances.helmholtz.evidence import is_just_critical
 from eosctl.substances.pure.model import Model
 
 
@@ -43,7 +44,12 @@ class StateTracker:
         self._sets, self._limits = sets, model.surface.limits
         # The columns of one table share their inputs, and so their states.
         self._anchors = {id(points.given): self._anchor(model, points) for points in sets}
-        self._at_critical = {id(points.given): at_critical_point(model, points, critical) for points in sets}
+        self._at_critical = {
+            id(points.given): is_just_critical(model.surface, points.given, critical)
+            if points.kind == "saturation"
+            else np.zeros(points.values.size, bool)
+            for points in sets
+        }
         self._own_critical = critical or model.surface.critical
         printed = {points.name: float(points.values[0]) for points in sets if points.kind == "critical"}
         self._critical = (
@@ -64,11 +70,10 @@ class StateTracker:
                 return np.where(np.isnan(state.rho_liq), [dense, thin], [state.rho_liq, state.rho_vap])
             if points.kind != "state" or p is None:
                 return T
-            found = compute(model, points).state
-            assert isinstance(found, State)
+            found = evaluated(model, points).values("rho")
             gas = p < 0.27 * equation.rho_r * equation.R * equation.T_r * np.exp(7 * (1 - equation.T_r / T))
             guess = points.values if points.name == "rho" else np.where(gas, p / (equation.R * T), dense)
-            return np.where(np.isnan(found.rho), guess, found.rho)
+            return np.where(np.isnan(found), guess, found)
 
     def _follow(self, surface: Surface, points: Points) -> tuple[State | Saturation, Array]:
         equation, given, anchor = surface.equation, points.given, self._anchors[id(points.given)]

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.engine import status
 from eosctl.measurements.data_sets import DataSet
-from eosctl.measurements.points import Points, compute
-from eosctl.substances.pure.model import Model
+from eosctl.measurements.points import Points, calculated
+from eosctl.substances.substance import Substance
 from eosctl.tables.headers import Header
 from eosctl.tables.quantities import SYSTEMS
 from eosctl.tables.units import Basis, Unit
@@ -39,10 +38,8 @@ class UnitSlip(NamedTuple):
     deviation: float  # the median then, relative
 
 
-def _median_deviation(model: Model, points: Points) -> float:
-    values, codes, *_ = compute(model, points)
-    deviations = np.abs(1 - values / points.values)
-    return float(np.median(np.where((codes <= status.EXTRAPOLATED) & ~np.isnan(deviations), deviations, np.inf)))
+def _median_deviation(model: Substance, points: Points) -> float:
+    return float(np.median(np.nan_to_num(np.abs(1 - calculated(model, points) / points.values), nan=np.inf)))
 
 
 def _reread(basis: Basis, values: Array, header: Header, unit: Unit) -> Array:
@@ -53,13 +50,13 @@ def _reread(basis: Basis, values: Array, header: Header, unit: Unit) -> Array:
     return unit.to_si(header.unit.from_si(values**power, basis), basis) ** power
 
 
-def unit_slip(model: Model, data: DataSet) -> UnitSlip | None:
+def unit_slip(model: Substance, data: DataSet) -> UnitSlip | None:
     """The one column and unit that explain most of a large deviation, if there are such."""
     points = data.usable().points
     if not (size := points.values.size):
         return None
     points, slips = points.subset(np.arange(size) % -(-size // _SAMPLE) == 0), []
-    basis = model.at_points(points.z).equation
+    basis = model.at_points(points.z).basis
     with np.errstate(all="ignore"):
         before = _median_deviation(model, points)
         # Any mixture's model may miss by some percent, and each wrong unit would cost a search for its states.
@@ -70,6 +67,8 @@ def unit_slip(model: Model, data: DataSet) -> UnitSlip | None:
             assert header.quantity
             others = map(header.quantity.parse_unit, _OTHER_UNITS.get(header.quantity.kind, ()))
             for unit in dict.fromkeys([*map(header.quantity.unit, SYSTEMS), *others]):
+                if not unit.suits(basis):
+                    continue
                 if name == points.name:
                     trial = points._replace(values=_reread(basis, points.values, header, unit))
                 else:

@@ -13,7 +13,6 @@ from eosctl.engine.blend.general import GeneralRoute
 from eosctl.engine.blend.surface import BlendSurface
 from eosctl.errors import InputError
 from eosctl.measurements.comparison import Comparison
-from eosctl.measurements.points import EDGES
 from eosctl.plots import isolines
 from eosctl.plots.canvas import Canvas
 from eosctl.plots.contents import Contents
@@ -21,6 +20,7 @@ from eosctl.plots.measured import DataMarkers, Series
 from eosctl.plots.style import as_text
 from eosctl.plots.surfaces import coloured
 from eosctl.substances.blend.model import Blend
+from eosctl.tables.quantities import EDGES
 
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 35))) / 2  # crowded toward the pure fluids
 _ON_LINE = {"T": isolines.SAME_T, "p": isolines.SAME_P}

@@ -71,7 +71,7 @@ class _Chart:
 
 def _span(c: Canvas, contents: Contents, name: str, low: float, high: float) -> AxisRange:
     """Widened to show every point, unless the user has set it."""
-    values = np.concatenate([np.empty(0), *(getattr(state, name) for _, state in contents.states)])
+    values = np.concatenate([np.empty(0), *(state.values(name) for _, state in contents.states)])
     return c.span(name, padded(values, name == "p", (low, high)), vertical=name in "pT")
 
 
@@ -94,7 +94,7 @@ def _corners(model: Model, contents: Contents) -> tuple[State, State]:
     fluid, (T_c, p_c, _) = model.fluid, _critical(model)
     # Down to 0.2 bar, and for fluids that boil high down to the ice point unless that is a deep vacuum.
     boiling, vacuum = np.nan_to_num(fluid.state(p=[2e4, 500.0], q=0).T)
-    T = np.concatenate([np.empty(0), *(state.T for _, state in contents.states)])
+    T = np.concatenate([np.empty(0), *(state.values("T") for _, state in contents.states)])
     T_low, T_high = padded(T, usual=(min(max(273.15, vacuum), boiling), 1.25 * T_c))
     cold = fluid.state(T=_coldest(model, T_low), q=0, extrapolate=True)
     return cold, fluid.state(T=T_high, p=min(cold.p, 0.1 * p_c), extrapolate=True)

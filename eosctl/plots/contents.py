@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from eosctl.arrays import Array
-from eosctl.engine.state import State
+from eosctl.evaluate.evaluation import Evaluation
 from eosctl.plots.measured import DataMarkers
 
 
 class Contents(NamedTuple):
     levels: dict[str, Array]  # the temperatures or pressures of the lines, in SI
     data: DataMarkers
-    states: Sequence[tuple[str, State]]  # to mark, each with its label
+    states: Sequence[tuple[str, Evaluation]]  # to mark, each with its label

@@ -10,14 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from eosctl.arrays import Array
-from eosctl.engine.saturated import Saturation
-from eosctl.engine.state import State
 from eosctl.engine.virial import virials
+from eosctl.evaluate.evaluation import Evaluation
 from eosctl.measurements.comparison import Comparison
-from eosctl.measurements.points import EDGES, compute
 from eosctl.plots.canvas import Canvas
 from eosctl.plots.options import AxisRange
 from eosctl.plots.style import as_text, marker
+from eosctl.substances.opening import helmholtz
+from eosctl.tables.quantities import EDGES
 
 _WILD = 0.3  # a point this far (relative) from the model does not decide the frame
 
@@ -37,15 +37,15 @@ def coordinate(comparison: Comparison, name: str, tame: bool = False) -> Array:
     if name == quantity(comparison):
         return values
     if name == "cv_res" and quantity(comparison) == "cv":
-        equation = comparison.model.equation
+        equation = helmholtz(comparison.model).equation
         residual: Array = values - virials(equation, comparison.T)["cp0"] + equation.R
         return residual
     if name in (known := {"T": comparison.T, "p": comparison.p} | points.given):
         return known[name]
-    state = compute(comparison.model, points).state if name == "rho" else None
-    if isinstance(state, Saturation):
-        state = {"liq": state.liquid, "vap": state.vapor}.get(points.name[-3:])
-    return np.asarray(state.rho) if state else values * np.nan
+    if name == "rho" and points.kind == "state":
+        return comparison.results.values("rho")
+    side = points.name[-4:]
+    return comparison.results.values(f"rho{side}") if name == "rho" and side in ("_liq", "_vap") else values * np.nan
 
 
 def belongs(comparison: Comparison, x: str, y: str) -> bool:
@@ -145,12 +145,12 @@ def widen(c: Canvas, axes: Axes, x: Array, y: Array) -> None:
         axes.set(**{f"{which}lim": padded(c.shown(name, values), scale == "log", usual)})
 
 
-def draw_states(c: Canvas, states: Sequence[tuple[str, State]]) -> None:
+def draw_states(c: Canvas, states: Sequence[tuple[str, Evaluation]]) -> None:
     """Such as those of a cycle, on the first panel."""
     axes, (x, y) = next(iter(c.panels.items()))
     style: dict[str, Any] = {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "linewidth": 1.6}
     for (label, state), color in zip(states, ["#7B2CBF", "#B5179E", "#3A0CA3", "#5F0F40"] * len(states), strict=False):
-        own = getattr(state, x), getattr(state, y)
+        own = state.values(x), state.values(y)
         c.line(
             axes, c.first, *own, label, color=color, zorder=5, linestyle="-" if c.options.connect else "none", **style
         )

@@ -13,7 +13,7 @@ from eosctl.errors import InputError
 from eosctl.messages import Note
 from eosctl.tables.headers import parse_header, unit_text
 from eosctl.tables.numbers import Ambiguous, canonical
-from eosctl.tables.quantities import ON_CURVE, QUANTITIES, Quantity, fraction_quantity
+from eosctl.tables.quantities import ON_CURVE, QUANTITIES, Own, Quantity, fraction_quantity
 from eosctl.tables.units import Basis, Unit, WrongDimension
 
 MAX_GRID = 1_000_000
@@ -105,7 +105,9 @@ def parse_value(quantity: Quantity, text: str, default: Unit, whole: str, note: 
     return Given(quantity, values, next(iter(units.values()), default), bool(units), whole)
 
 
-def parse_inputs(arguments: Sequence[str], allowed: Collection[str], system: str, note: Note) -> dict[str, list[Given]]:
+def parse_inputs(
+    arguments: Sequence[str], allowed: Collection[str], system: str, note: Note, own: Own = ()
+) -> dict[str, list[Given]]:
     """KEY=VALUE arguments, by quantity. Spaces around the sign, or before a unit, do no harm.
 
     `z` among those allowed stands for every `z_NAME`.
@@ -126,7 +128,7 @@ def parse_inputs(arguments: Sequence[str], allowed: Collection[str], system: str
             given = parse_value(quantity, text, quantity.parse_unit(match[2] or ""), argument, note)
             inputs.setdefault(quantity.name, []).append(given)
             continue
-        header = parse_header({"x": "q", "d": "rho"}.get(key.strip().lower(), key))
+        header = parse_header({"x": "q", "d": "rho"}.get(key.strip().lower(), key), own)
         if not sign:
             raise InputError(f"{argument!r} is not of the form KEY=VALUE, such as T=300")
         if header.problem:
@@ -138,7 +140,8 @@ def parse_inputs(arguments: Sequence[str], allowed: Collection[str], system: str
             )
         if header.assumption:
             note(header.assumption)
-        given = parse_value(QUANTITIES[name], text, header.unit or header.quantity.unit(system), argument, note)
+        quantity = header.quantity if name == header.name else QUANTITIES[name]
+        given = parse_value(quantity, text, header.unit or quantity.unit(system), argument, note)
         if given.unit.caution:
             note(given.unit.caution)
         inputs.setdefault(name, []).append(given._replace(has_unit=given.has_unit or bool(header.unit)))
@@ -157,20 +160,21 @@ def split_list(text: str) -> list[str]:
 
 
 def parse_props(
-    text: str, allowed: Collection[str], system: str, note: Note, saturated: bool = False
+    text: str, allowed: Collection[str], system: str, note: Note, saturated: bool = False, own: Own = ()
 ) -> list[tuple[Quantity, Unit]]:
     """`saturated` says that every state is on the saturation curve, where T_sat and p_sat are T and p."""
     props = []
     for item in filter(None, split_list(text)):
-        header = parse_header(item)
+        header = parse_header(item, own)
         if header.problem or header.aside:
             raise InputError(f"--props {item}: {header.problem or header.aside}")
         name = ON_CURVE.get(header.name, header.name) if saturated else header.name
-        if name not in allowed:
+        if not header.quantity or name not in allowed:
             raise InputError(f"--props: {item!r} is not a property here; {_suggestion(item, allowed)}")
         if header.assumption:
             note(header.assumption)
-        props.append((QUANTITIES[name], header.unit or QUANTITIES[name].unit(system)))
+        quantity = header.quantity if name == header.name else QUANTITIES[name]
+        props.append((quantity, header.unit or quantity.unit(system)))
     if not props:
         raise InputError("--props is empty")
     return props

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from eosctl.errors import InputError
-from eosctl.tables.quantities import QUANTITIES, SIDES, Quantity
+from eosctl.tables.quantities import QUANTITIES, SATURATION, SIDES, Quantity
 from eosctl.tables.units import Unit, parse_unit
 
 _NAME = r"[d∂]([^\W_]+)(?:_(liq|vap))? ?/ ?[d∂]([^\W_]+) ?(?:\| ?([^\W_]+)(?:_(liq|vap))?)?"
@@ -69,3 +69,16 @@ def derivative_named(name: str, variables: Collection[str] = ()) -> Derivative |
     spelled = {each.lower(): each for each in variables}
     of, by, constant = (spelled.get(word.lower(), word) for word in (match[1], match[3], match[4] or ""))
     return Derivative(of, by, constant, match[2] or match[5] or "")
+
+
+def is_of_saturation(name: str) -> bool:
+    """Whether a state has a result only by way of its saturated phases."""
+    derivative = derivative_named(name)
+    return bool(derivative.side or not derivative.constant) if derivative else name in SATURATION
+
+
+def side_of(name: str) -> str:
+    """`liq` or `vap`, for a result that one phase has by itself; else nothing."""
+    if derivative := derivative_named(name):
+        return derivative.side if derivative.constant else ""
+    return name[-3:] if name.endswith(("_liq", "_vap")) and not name.startswith("c_sat") else ""

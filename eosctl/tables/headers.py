@@ -14,7 +14,7 @@ from typing import NamedTuple
 from eosctl.errors import InputError
 from eosctl.tables.names import Name, readings
 from eosctl.tables.numbers import unquoted
-from eosctl.tables.quantities import QUANTITIES, SATURATION, Quantity, plain_quantity
+from eosctl.tables.quantities import QUANTITIES, SATURATION, Own, Quantity, plain_quantity
 from eosctl.tables.units import UnclearUnit, Unit, WrongDimension, is_unit
 
 _MAX_LENGTH = 100  # characters; anything longer is a sentence
@@ -168,11 +168,11 @@ def _misfit(cell: str, name: Name, parts: _Parts) -> Header | None:
     return None
 
 
-def _uncertainty(cell: str, text: str) -> Header | None:
+def _uncertainty(cell: str, text: str, own: Own) -> Header | None:
     if factor := re.search(_COVERAGE, text):
         text = (text[: factor.start()] + text[factor.end() :]).strip()
     match = re.fullmatch(r"[uU]_?(r|rel|c)? ?\(([^()]+)\)(.*)", text)
-    name = next((name for name in readings(match[2]) if not name.unit_decides), None) if match else None
+    name = next((name for name in readings(match[2], own) if not name.unit_decides), None) if match else None
     if not match or not name or (match[0][1] == " " and is_unit(match[2])):
         return None
     header, unit = Header(cell, name.quantity, None, name.tag, name.plain, uncertainty=True), unit_text(match[3])
@@ -191,18 +191,18 @@ def _uncertainty(cell: str, text: str) -> Header | None:
 
 
 @lru_cache(4096)
-def parse_header(cell: str) -> Header:
-    if cell in QUANTITIES:
+def parse_header(cell: str, own: Own = ()) -> Header:
+    if cell in QUANTITIES and not own:
         return Header(cell, QUANTITIES[cell])
     text = tidied(cell).rstrip(" /,:")
     if not 0 < len(text) < _MAX_LENGTH or not re.search(r"[^\W\d_]", text):
         return Header(cell)
-    if header := _uncertainty(cell, text):
+    if header := _uncertainty(cell, text, own):
         return header
-    unitless = [name for name in readings(text) if not name.unit_decides] if not re.search(r"[\[(]", text) else []
+    unitless = [name for name in readings(text, own) if not name.unit_decides] if not re.search(r"[\[(]", text) else []
     if unitless and unitless[0].plain and not unitless[0].tag and not unitless[0].gauge:
         return _header(cell, unitless[0])
-    cuts = [(name, parts) for parts in _cuts(text) for name in readings(parts.name)]
+    cuts = [(name, parts) for parts in _cuts(text) for name in readings(parts.name, own)]
     for name, parts in cuts:
         if header := _fitting(cell, name, parts):
             return header

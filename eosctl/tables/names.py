@@ -7,7 +7,16 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eosctl.tables.quantities import BY_UNIT, QUANTITIES, SATURATION, STATE, Quantity, plain_quantity, quantity_named
+from eosctl.tables.quantities import (
+    BY_UNIT,
+    QUANTITIES,
+    SATURATION,
+    STATE,
+    Own,
+    Quantity,
+    plain_quantity,
+    quantity_named,
+)
 
 SIDE_WORDS = dict.fromkeys(("l", "f", "liq", "liquid"), "liq")
 SIDE_WORDS |= dict.fromkeys(("v", "g", "vap", "vapor", "vapour", "gas"), "vap")
@@ -103,7 +112,9 @@ def _by_unit(text: str) -> Iterator[Name]:
                     yield Name(quantity, unit_decides=True)
 
 
-def _whole(text: str) -> Iterator[Name]:
+def _whole(text: str, own: Own) -> Iterator[Name]:
+    if (quantity := plain_quantity(text, own)) and quantity in own:
+        yield Name(quantity)
     yield from _by_unit(text)
     if text[:1] in ("T", "t", "p", "P") and text[1:] in _PRIMES:
         yield Name(STATE["T" if text[0] in "Tt" else "p"], _PRIMES[text[1:]], plain=False)
@@ -115,21 +126,21 @@ def _whole(text: str) -> Iterator[Name]:
         yield Name(SATURATION[f"{match[1].lower()}_{SIDE_WORDS[match[2].lower()]}"], unit_decides=True)
 
 
-def readings(text: str) -> list[Name]:
+def readings(text: str, own: Own = ()) -> list[Name]:
     """What a name may mean, the likeliest first. The unit chooses among them."""
-    whole = list(_whole(text))
+    whole = list(_whole(text, own))
     if any(not name.unit_decides for name in whole) or re.search(r"[/=%'′″\"*^;|\[°℃℉]|,\S", text):
         return whole
     words, found = _words(text), []
     for start in range(len(words)):
         for end in range(start + 1, min(start + 4, len(words)) + 1):
             symbol, others = " ".join(words[start:end]), words[:start] + words[end:]
-            quantity = plain_quantity(symbol)
+            quantity = plain_quantity(symbol, own)
             if not quantity or not others or quantity.name == "status":
                 continue
             if len(symbol) == 1 and quantity.name not in ("T", "p") and start and end < len(words):
                 continue  # a lone letter among other words
             name = _tagged(quantity, symbol, others, text)
-            if name and (quantity.name in STATE or not name.tag):
+            if name and (quantity.name in STATE or quantity in own or not name.tag):
                 found.append((-len(symbol), start, name))
     return whole + [name for *_, name in sorted(found, key=lambda item: item[:2])]

@@ -164,3 +164,11 @@ def parse_column(cells: Sequence[str], decimal: str | None, strict: bool) -> tup
     for row in np.isinf(values).nonzero()[0].tolist():
         values[row], problems[row] = np.nan, f"{cells[row][:40]!r} is too large"
     return values, problems
+
+
+def largest_rounding(values: Array) -> Array:
+    """Half a unit in the last decimal that is not zero, down to the sixth."""
+    half = np.full(values.size, 0.5e-6)
+    for decimals in range(5, -1, -1):
+        half[values.round(decimals) == values] = 0.5 * 10.0**-decimals
+    return half

@@ -67,6 +67,9 @@ class Quantity(NamedTuple):
         return unit.difference() if self.kind == "difference" else unit
 
 
+Own = tuple[Quantity, ...]  # a substance's own quantities, whose names outrank the common ones
+
+
 def is_by_mass(unit: Unit) -> bool:
     """For a fraction's unit."""
     own = fraction_unit(unit.label)
@@ -177,6 +180,8 @@ FIXED = _group(
     ("h0", "energy", "ideal-gas enthalpy"),
     ("s0", "entropy", "ideal-gas entropy"),
 )
+DILUTE = (*VIRIAL, "cp0")  # they follow from T alone
+EDGES = ("p_bubble", "p_dew", "T_bubble", "T_dew")
 READINGS = _group(
     ("tau", "time", "period or time of flight", "period,time of flight,tof"),
     ("length", "length", "length"),
@@ -209,8 +214,11 @@ _SIDE_PATTERNS = {
 }
 
 
-def plain_quantity(name: str) -> Quantity | None:
+def plain_quantity(name: str, own: Own = ()) -> Quantity | None:
     """By symbol or spelled out, in any letter case: `rho`, `Density`, `ρ`."""
+    for quantity in own:
+        if _key(name) in map(_key, filter(None, (quantity.name, quantity.description, *quantity.aliases.split(",")))):
+            return quantity
     return QUANTITIES.get(name) or _NAMES.get(_key(name))
 
 
@@ -222,3 +230,8 @@ def quantity_named(name: str) -> Quantity | None:
         if (match := re.fullmatch(pattern, _key(name))) and (base := _NAMES.get(match[1] or match[2])):
             return QUANTITIES.get(f"{base.name}_{side}")
     return None
+
+
+def quality_of(name: str) -> int:
+    """1 for what is measured at a dew point: the vapour's properties, and the composition of the liquid that forms."""
+    return int(name.endswith(("_dew", "_vap")) or name.startswith("x_"))

@@ -75,6 +75,7 @@ class Basis(Protocol):
 
 
 NO_AMOUNT = SimpleNamespace(M=1.0, R=1.0)  # the basis for units that need none, as those of T and p
+PER_KILOGRAM = SimpleNamespace(M=1.0, R=float("nan"))  # of a substance that has no molar mass: its SI is by mass
 
 
 class Unit(NamedTuple):
@@ -86,10 +87,16 @@ class Unit(NamedTuple):
     molar_mass: int = 0
     gas_constant: int = 0
     pure_only: bool = False  # a quality by mole given as q, or one by mass as q_molar
+    by_mole: bool = False
+
+    def suits(self, basis: Basis) -> bool:
+        return not (basis is PER_KILOGRAM and (self.by_mole or self.gas_constant))
 
     def _factor(self, basis: Basis) -> float:
         if self.pure_only and getattr(basis, "is_mixture", False):
             raise InputError("in a blend, q is by mass and q_molar by mole; the unit given belongs to the other one")
+        if not self.suits(basis):
+            raise InputError(f"it has no molar mass, so {self.label} cannot be used; give a unit by mass")
         return self.size * basis.M**self.molar_mass * basis.R**self.gas_constant
 
     def to_si(self, value: Magnitude, basis: Basis) -> Magnitude:
@@ -113,6 +120,9 @@ class Unit(NamedTuple):
     def same_as(self, other: Unit) -> bool:
         """However each is spelled."""
         return self[1:] == other[1:]
+
+
+SI = Unit("")  # leaves values as they are
 
 
 class WrongDimension(InputError):
@@ -209,7 +219,7 @@ def _compound(label: str, text: str, dimension: Dimension) -> Unit | None:
         size, found = _product(factors)
         if found in (dimension, by_mass):
             if dimension != _TEMPERATURE:
-                return Unit(label, size, molar_mass=0 if found == dimension else -moles)
+                return Unit(label, size, by_mole=bool(moles)) if found == dimension else Unit(label, size, 0.0, -moles)
             if len(factors) == 1:
                 return Unit(label, size, _ZEROS.get(factors[0][0], 0.0))
     return None

@@ -132,3 +132,18 @@ def test_the_dask_recipe():
     row = read_csv("results-0.csv")[2]
     wanted = float(process("state R1243zf T=300.5 p=1.5 --props rho[mol/m3] -f plain").out)
     assert (row["sample"], float(row["rho [mol/m3]"]), row["status"]) == ("003", approx(wanted), "ok")
+
+
+@pytest.mark.parametrize(
+    ("rows", "props", "cause"),
+    [
+        ("T_sat [C],superheat [K]\nR134a,0,5\nR410A,0,5\nR32,0,5", "h", "a blend has a glide"),
+        ("T [K],q\nR410A,273,0.5\nR134a,273,0.5\nR454B,273,0.5", "x_R32", "pure fluid"),
+        ("T [K],q\nR410A,273,0.5\nR404A,273,0.5\nR454B,273,0.5", "z_R32", "no component 'R32'"),
+        ("T [K],q [mol/mol]\nR32,273,0.5\nR410A,273,0.5\nR125,273,0.5", "h", "q is by mass"),
+    ],
+)
+def test_what_one_rows_fluid_cannot_do_is_that_rows_status(cli, rows, props, cause):
+    result = cli("batch --fluid-column fluid --props", props, write("a.csv", f"fluid,{rows}\n"))
+    assert (result.code, [row["status"] for row in result.rows]) == (1, ["ok", "bad-input", "ok"])
+    assert (cause in result.err, "a.csv, line 3: " in result.err) == (True, True)

@@ -6,7 +6,7 @@ from conftest import EXAMPLES, FLUIDS, edited, write
 from judges.slips import trial
 
 from eosctl.judging.diagnose import diagnose_checks
-from eosctl.measurements.checks import own_checks
+from eosctl.measurements.checks.printed import own_checks
 from eosctl.substances.catalog import LoadOptions, find
 from eosctl.substances.fluid_file.toml_writer import write_toml
 from eosctl.substances.pure.paths import with_numbers
@@ -66,7 +66,7 @@ def test_values_that_miss_their_digits_are_counted_and_strict_fails_them(cli):
 def test_the_summary_counts_values_that_are_not_met(cli):
     result = cli("verify CycloHexane R1243zf:astina2023 -f csv")
     assert [(row["verdict"], row["not_met"]) for row in result.rows] == [("pass", "10"), ("pass", "0")]
-    assert (result.code, result.err.endswith("; 10 more not met\n")) == (0, True)
+    assert (result.code, result.err.endswith("; 10 are known misses\n")) == (0, True)
     result = cli("verify CycloHexane R1243zf:astina2023 --strict -f csv")
     assert (result.code, [row["verdict"] for row in result.rows]) == (1, ["FAIL", "pass"])
 
@@ -104,7 +104,7 @@ def test_table_7_needs_its_wider_tolerance(cli):
         ("7.393336", 1),
         ("7.3933350", 1),
         ("7.39", 0),
-        ("7,3933 35", 2),
+        ("7,3933 35", 1),
         ("7,393 335", 0),
         ("0.7393335e1", 0),
     ],

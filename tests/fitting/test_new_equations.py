@@ -18,6 +18,7 @@ from eosctl.fitting.constraints import stated_critical
 from eosctl.fitting.ideal_gas import planck_einstein
 from eosctl.fitting.shape import ORDERS, Shape
 from eosctl.substances.catalog import find
+from eosctl.substances.helmholtz.formulas import acentric_factor
 from eosctl.substances.pure.derived import with_terms
 from eosctl.tables.read.reader import ReadOptions
 
@@ -90,7 +91,7 @@ def test_a_row_of_the_search_measures_the_deviation(monkeypatch, key, header):
 def test_the_shape_constraints_tell_equations_that_extrapolate(name, meets):
     model = find(name)
     T_c, _, rho_c = model.surface.critical
-    cost = np.sum(Shape(model.equation, T_c, rho_c, model.acentric_factor())(model.equation) ** 2)
+    cost = np.sum(Shape(model.equation, T_c, rho_c, acentric_factor(model.fluid))(model.equation) ** 2)
     assert (cost < 10) == meets  # as much as ten points' scatter
 
 

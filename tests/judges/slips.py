@@ -18,7 +18,8 @@ from decimal import Decimal
 
 from eosctl.errors import InputError
 from eosctl.judging.diagnose import diagnose_checks
-from eosctl.measurements.checks import own_checks, verify
+from eosctl.measurements.checks.printed import own_checks
+from eosctl.measurements.checks.verdicts import verify
 from eosctl.substances.catalog import find
 from eosctl.substances.fluid_file.schema import changed, validate_model
 from eosctl.substances.fluid_file.shapes import Printed

@@ -127,7 +127,7 @@ def test_corrections_record_the_value_in_use():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 2", "format = 4", "upgrade eosctl"),
+        ("format = 2", "format = 5", "upgrade eosctl"),
         ("rho_r = 3.875", "rhor = 3.875", "unknown key 'rhor'"),
         ("t = 0.27, ", "", r"residual\.power\.2 lacks the key 't'"),
         ("n = 1.5615975", "n = nan", "must be a number"),

@@ -115,7 +115,7 @@ def test_options(densities, wanted, content, options):
         ("T,p\nK,foo\n300,1\n", "unknown unit 'foo'"),
         ("T [K],h [foo]\n300,2\n", "unknown unit 'foo'"),
         ("t [s],p [MPa]\n300,1\n", "'s' is not a unit of temperature"),
-        ("T [K],T [°C],p [MPa]\n300,20,1\n", "both hold T"),
+        ("T [K],T [°C],p [MPa]\n300,20,1\n", "give different values of T"),
         ("T,p,rho\n300,1,10\n", "--from T,p"),
         ("300,1\n310,2\n", "--columns"),
         ("T,p\n300,5,1,5\n", "line 2: it has 4 cells for 2 columns"),

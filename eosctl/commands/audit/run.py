@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from eosctl.evaluate.results import formatter, si_column
+from eosctl.evaluate.results import si_column
 from eosctl.judging.audit import Audit
 from eosctl.judging.finding import FAIL, WARNING
 from eosctl.messages import say
@@ -15,7 +15,7 @@ from eosctl.tables.write.output import Output
 def audit_model(fluid: str, strict: bool, units: str, loading: LoadOptions, out: Output) -> int:
     model = pure(open_model(fluid, loading), "audit")
     corrected = open_model(fluid, LoadOptions()) if loading.as_printed else None
-    findings = Audit(model, formatter(model.fluid, units, digits=5), corrected).findings()
+    findings = Audit(model, model.formatter(units, digits=5), corrected).findings()
     headers = [*map(columns.text, ("check", "verdict", "finding")), *map(columns.number, ("value", "T", "rho"))]
     table = columns.from_rows(headers, findings)
     table[4:] = [

@@ -23,17 +23,7 @@ from eosctl.commands.state import WithProperties
 @click.option(
     "--from", "pair", metavar="A,B", help="The state columns: quantities, headers, or 'T=HEADER[C],p=HEADER'."
 )
-@click.option(
-    "--point",
-    "points",
-    metavar="TAG",
-    multiple=True,
-    help="Compute this measuring point of a log: all, a tag such as suction, or 'TAG: T=HEADER, p=HEADER'.",
-)
-@click.option("--set", "constants", metavar="KEY=VALUE", multiple=True, help="An input that is the same in all rows.")
-@click.option("--fluid-column", metavar="HEADER", help="Take each row's fluid from this column. FLUID may be left out.")
-@options.basis
-@click.option("--sat", "saturated", is_flag=True, help="Give saturation properties, for rows of T or p alone.")
+@options.rows
 @options.stacked(options.props, options.units, options.loading, options.branch, options.extrapolate)
 @options.stacked(options.uncertainty, options.reading, options.output("csv"))
 @click.option(

@@ -7,36 +7,27 @@ import signal
 import sys
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from eosctl.columns.fraction_columns import is_fraction
-from eosctl.columns.row_compositions import named_mixture, row_compositions
-from eosctl.columns.selection import find_column, named_headers
-from eosctl.commands.batch.converter import Converted, Converter, Tally
+from eosctl.columns.resolver import Resolver, open_for_rows
+from eosctl.commands.batch.converter import BatchOptions, Converted, Converter, Tally
 from eosctl.commands.progress import progress
 from eosctl.engine import status
 from eosctl.engine.composition import scaled_note
 from eosctl.errors import InputError
-from eosctl.evaluate.fluid_choice import FluidChoice
-from eosctl.evaluate.point_solver import PHASE_BAND, BatchOptions, point_solvers
-from eosctl.evaluate.results import SHOWN_FAILURES, source_report
+from eosctl.evaluate.evaluation import SHOWN_FAILURES
+from eosctl.evaluate.results import source_report
 from eosctl.messages import note, say, silence_estimate_warnings, warn
 from eosctl.substances.catalog import LoadOptions
-from eosctl.substances.opening import open_model
-from eosctl.tables.read.reader import ReadOptions, open_table
+from eosctl.substances.helmholtz.evidence import LABEL_BAND
+from eosctl.tables.read.reader import ReadOptions
 from eosctl.tables.read.records import PAUSE, Chunk
 from eosctl.tables.read.source import InputFile
 from eosctl.tables.write.columns import Column, Report
 from eosctl.tables.write.output import Output
 
-if TYPE_CHECKING:
-    pass
-
-_TAKES_OWN = {"name": "--fluid-column", "composition": "a FLUID without fractions, such as R32/R125 or auto,"}
 _worker: list[Converter] = []
 
 
@@ -71,9 +62,9 @@ class _Account:
         self._saturated += tally.saturated
         self._scaled += tally.scaled
         self._zeros += tally.zeros
-        for kind, sentence in tally.other_fluid._asdict().items():
-            if sentence and kind not in self._warned:
-                warn(sentence + f"; {_TAKES_OWN[kind]} takes each row's own")
+        for kind, sentence in tally.other_fluid.with_remedies().items():
+            if kind not in self._warned:
+                warn(sentence)
                 self._warned.add(kind)
         for failure in tally.failures[: self.unexplained]:
             say(f"error: {failure}")
@@ -92,7 +83,7 @@ class _Account:
         if self._disagreeing:
             note(
                 f"in {self._disagreeing:,} of {total:,} rows the phase column disagrees with T and p, which are more"
-                f" than {100 * PHASE_BAND:g} % from the vapour pressure or past the branch's end;"
+                f" than {100 * LABEL_BAND:g} % from the vapour pressure or past the branch's end;"
                 " the stable phase is given"
             )
         if self._saturated:
@@ -131,40 +122,18 @@ def convert(
     out: Output,
     jobs: int,
 ) -> int:
-    fluid_column = request.fluid_column
-    if fluid_column and fluid and file is None and (fluid == "-" or os.path.exists(fluid) or "." in fluid):
+    choice = request.choice
+    if choice.fluid_column and fluid and file is None and (fluid == "-" or os.path.exists(fluid) or "." in fluid):
         fluid, file = None, fluid
-    if not fluid and not fluid_column:
-        raise InputError("give a FLUID, or name each row's fluid with --fluid-column")
-    auto, path = (fluid or "").lower() == "auto", file or "-"
-    default = open_model(fluid, loading, needs_fractions=bool(fluid_column)) if fluid and not auto else None
-    fluids, blend = (
-        FluidChoice(default, loading),
-        default if default and default.composition.is_open else None,
-    )
-    if auto and fluid_column:
-        raise InputError("auto takes each row's composition from its columns, so it takes no --fluid-column")
-    if auto or blend:
-        reading = reading._replace(is_fraction=partial(is_fraction, blend.composition if blend else None))
-    elif reading.basis:
-        raise InputError(
-            "--basis is for columns of fractions, which need a FLUID without any, such as R32/R125 or auto"
-        )
+    if choice.saturated and (choice.constants or request.options.phase or request.options.solution):
+        raise InputError("--sat gives both saturated phases, so it takes no --set, --phase or --solution")
+    substance, path = open_for_rows(fluid, choice, loading), file or "-"
     if path == "-" and sys.stdin and sys.stdin.isatty():
         note("reading rows from the terminal; end with Ctrl-D, or name a file")
     _keep_freed_memory()
     source = InputFile(path, reading.encoding, reading.sheet, note)
-    table, chunks = open_table(source.name, source, reading._replace(named=named_headers(request.pair, request.points)))
-    first = next(chunks, PAUSE)
-    if fluid_column:
-        fluids = fluids._replace(column=find_column(table, fluid_column, "--fluid-column")[0])
-    if auto:
-        blend = open_model("/".join(named_mixture(table)), loading, needs_fractions=False)
-    if blend:
-        fluids = FluidChoice(blend, loading, compositions=row_compositions(table, table.rows(first), blend.composition))
-    converter = Converter(
-        fluids, table, point_solvers(table, table.rows(first), request, source.own_json), request, out
-    )
+    resolver = Resolver(source.name, source, substance, reading, choice, whole=False)
+    converter, table = Converter(resolver, source.own_json, loading, request, out), resolver.table
     if out.format in ("csv", "excel") and table.has_decimal_commas:
         note(
             f"{table.name}: its columns are copied with their decimal commas, and the results have points;"
@@ -175,13 +144,13 @@ def convert(
     def outputs() -> Iterator[bytes | Sequence[Column]]:
         # Rows that scroll past on the same terminal are their own progress bar.
         with progress(source.size, bool(out.path) or not sys.stdout.isatty()) as advance:
-            for block in _blocks(converter, chain([first], chunks), jobs, account):
+            for block in _blocks(converter, chain([resolver.first], resolver.chunks), jobs, account):
                 yield block.output
                 account.add(block.tally)
                 advance(source.position, f"{account.counts.total():,} rows")
 
-    model, keys = None if fluid_column else fluids.default, min(2, len(table.headers))
-    report = source_report(model, heading, keys=keys) if model else Report(keys=keys)
+    common, keys = converter.substances.common, min(2, len(table.headers))
+    report = source_report(common, heading, keys=keys) if common else Report(keys=keys)
     if not out.write_blocks(heading, report, outputs()):
         return 0  # as into `head`: the reader wants no more
-    return account.close(table.name, model.label if model else "their models")
+    return account.close(table.name, common.label if common else "their models")

@@ -13,12 +13,13 @@ from eosctl.engine import interface, status
 from eosctl.engine.request import FlashOptions
 from eosctl.errors import InputError
 from eosctl.measurements.comparison import Comparison
-from eosctl.measurements.data_sets import DataSet, unit_of
-from eosctl.measurements.points import Points, compute
+from eosctl.measurements.data_sets import DataSet
+from eosctl.measurements.points import Points, calculated, evaluated
 from eosctl.plots import isolines
 from eosctl.plots.canvas import Canvas
 from eosctl.plots.measured import padded
 from eosctl.plots.style import DASHES, as_text, marker, symbol
+from eosctl.substances.opening import helmholtz
 from eosctl.substances.pure.model import Model
 
 _FENCE = 8.0  # median deviations from its set's median; normal scatter passes it once in ten million points
@@ -79,8 +80,8 @@ def _panels(c: Canvas, comparisons: list[Comparison]) -> Iterator[_Panel]:
 
 
 def _in_units(c: Canvas, comparison: Comparison, deviations: Array, absolute: bool) -> Array:
-    unit = unit_of(comparison.data.points.name, c.system).difference()
-    return unit.from_si(deviations, comparison.model.equation) if absolute else deviations
+    unit = comparison.unit(c.system).difference()
+    return unit.from_si(deviations, comparison.basis) if absolute else deviations
 
 
 def _reach(sets: Sequence[Array]) -> float:
@@ -109,18 +110,18 @@ def _vertical_label(c: Canvas, data: DataSet, absolute: bool) -> str:
 def _draw_points(c: Canvas, axes: Axes, panel: _Panel, layout: DeviationLayout, groups: list[str]) -> list[Array]:
     drawn = []
     for one in panel.comparisons:
-        deviations = one.deviations(c.system if layout.absolute else None)
+        deviations, model = one.deviations(c.system if layout.absolute else None), helmholtz(one.model)
         name = one.model.name if len(_fluids(c)) == 1 else one.model.identity.name
         own, inside = np.array(one.groups(layout.by), object), panel.rows(one)
         for group in dict.fromkeys(own[inside]):
-            shape, color, label = groups.index(group), c.models.index(one.model), f"{group}, {name}"
+            shape, color, label = groups.index(group), c.models.index(model), f"{group}, {name}"
             if len(c.models) == 1:
                 color, label = shape, group
             elif len(groups) == 1:
                 shape, label = color, name
             rows = inside & (own == group)
             drawn.append(deviations[rows])
-            c.marks(axes, one.model, _place(one, panel.x)[rows], drawn[-1], as_text(label), **marker(shape, color))
+            c.marks(axes, model, _place(one, panel.x)[rows], drawn[-1], as_text(label), **marker(shape, color))
     return drawn
 
 
@@ -144,16 +145,16 @@ def _draw_others(
     elif panel.x not in points.given:  # along the saturation curve
         other, edge = next(iter(points.given)), interface.solve(base.fluid, given | {"q": 0 * x}, FlashOptions(True))
         given = {other: getattr(edge, other)}
-    mine = compute(base, Points(points.name, given, stable))
+    mine = calculated(base, Points(points.name, given, stable))
     jumps, drawn = np.append(sides[1:] * sides[:-1] < 0, False), []
     for k, model in enumerate(layout.others):
-        theirs = compute(model, Points(points.name, given, mine.values))  # on the same branch
-        values = (theirs.values - mine.values) * (1 if layout.absolute else 100 / theirs.values)
-        values[jumps | (np.maximum(mine.codes, theirs.codes) > status.EXTRAPOLATED)] = np.nan
+        results = evaluated(model, Points(points.name, given, mine))  # on the same branch
+        theirs = results.values(points.name)
+        values = np.where(jumps, np.nan, (theirs - mine) * (1 if layout.absolute else 100 / theirs))
         drawn.append(_in_units(c, first, values, layout.absolute))
         label = as_text(model.name if model.identity.name == base.identity.name else model.label)
         style = {"linestyle": DASHES[1 + k % (len(DASHES) - 1)], "color": ("0.1", "0.45")[k // 3 % 2]}
-        c.line(axes, base, x, drawn[-1], label, theirs.codes == status.EXTRAPOLATED, **style)
+        c.line(axes, base, x, drawn[-1], label, results.codes == status.EXTRAPOLATED, **style)
     return np.concatenate(drawn), place
 
 

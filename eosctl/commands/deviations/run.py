@@ -11,7 +11,6 @@ from eosctl.commands.deviations import tables
 from eosctl.engine import status
 from eosctl.engine.transport_values import models_for
 from eosctl.errors import InputError
-from eosctl.evaluate import transport
 from eosctl.measurements import comparison as deviations
 from eosctl.measurements import remarks
 from eosctl.measurements.comparison import Comparison, Statistics, Summary
@@ -20,8 +19,9 @@ from eosctl.measurements.files import DataOptions, data_sets, open_data, sets_by
 from eosctl.messages import note, say, warn
 from eosctl.plots.options import FigureOptions
 from eosctl.substances.catalog import LoadOptions
-from eosctl.substances.opening import open_models, pure
+from eosctl.substances.opening import helmholtz, open_models, open_substances, pure
 from eosctl.substances.pure.model import Model
+from eosctl.substances.substance import Substance
 from eosctl.tables.read.reader import ReadOptions
 from eosctl.tables.write.columns import Report
 from eosctl.tables.write.output import STREAMED, Output
@@ -42,8 +42,8 @@ class DeviationOptions(NamedTuple):
     figure: FigureOptions
 
 
-def _comparisons(model: Model, data: DataSet, options: DeviationOptions) -> Iterator[Comparison]:
-    transport.require(model, [data.property])
+def _comparisons(model: Substance, data: DataSet, options: DeviationOptions) -> Iterator[Comparison]:
+    model.require([data.property])
     if options.diagnose and data.block and models_for([data.property]):
         note(f"{data.path}: skipped block {data.block}: --diagnose has no use for {data.property}")
         return iter(())
@@ -66,7 +66,7 @@ def _in_range(one: Comparison, only: bool) -> Comparison | None:
     model, data, sizes = one.model, one.data, np.abs(one.deviations())
     failed = (one.codes > status.EXTRAPOLATED) & (one.codes < status.BAD_INPUT)
     with np.errstate(all="ignore"):
-        outside = model.at_points(data.points.z).surface.range_status(one.T, one.p) > 0
+        outside = model.at_points(data.points.z).is_beyond_range(one.T, one.p)
     beyond = (one.codes == status.EXTRAPOLATED) | (failed & outside)
     share = f"{beyond.sum()} of {beyond.size} values of {data.property}"
     place = f"{data.file}: {share} are beyond the range of {model.name}"
@@ -78,7 +78,7 @@ def _in_range(one: Comparison, only: bool) -> Comparison | None:
     return one
 
 
-def _horizontal(models: Sequence[Model], against: str | None) -> str | None:
+def _horizontal(models: Sequence[Substance], against: str | None) -> str | None:
     """T, p, or `z_NAME` with a component's own name."""
     if not against or against in ("T", "p"):
         return against
@@ -102,7 +102,7 @@ def _plot(
     if not (others := [model for model in lines if not model.same_as(models[0])]) and lines:
         raise InputError(f"--line names no equation other than {models[0].label}")
     for model in others:
-        transport.require(model, [one.data.property for one in comparisons])
+        model.require([one.data.property for one in comparisons])
     figure = options.figure._replace(against=_horizontal(models, options.figure.against))
     with canvas(options.plot or "", models, units, figure) as page:
         draw_deviations(page, comparisons, DeviationLayout(options.choice.keys, options.absolute, others))
@@ -131,7 +131,7 @@ def _beyond_limits(summaries: list[Summary], options: DeviationOptions) -> Itera
                 yield f"{place}: {name} {value:.4g} is beyond --max-{flag} {limit:g}"
 
 
-def _check_options(options: DeviationOptions, models: Sequence[Model]) -> None:
+def _check_options(options: DeviationOptions, models: Sequence[Substance]) -> None:
     figure = options.figure
     if (figure.lines or figure.panels or figure.xlim or figure.ylim) and not options.plot:
         raise InputError("--line, --panels, --xlim and --ylim apply to a --plot")
@@ -190,10 +190,13 @@ def compare_files(
         sets = sets_by_fluid(open_data(files, None, reading), choice, loading)
         _check_options(options, chosen := list(sets))
     else:
-        _check_options(options, chosen := open_models(fluid, models, loading, needs_fractions=False))
+        _check_options(options, chosen := open_substances(fluid, models, loading, needs_fractions=False))
         measured = open_data(files, next((model for model in chosen if model.composition.is_open), chosen[0]), reading)
         # Units of mass become molar ones by each model's own molar mass.
-        sets = {model: data_sets(model, measured, choice.wanted, choice.labels) for model in chosen}
+        sets = {
+            model: data_sets(model, measured, choice.wanted(model.vocabulary().own), choice.labels) for model in chosen
+        }
+    units = chosen[0].system(units)
     by_model = [[one for data in sets[model] for one in _comparisons(model, data, options)] for model in chosen]
     comparisons, system = [one for own in by_model for one in own], units if options.absolute else None
     if not comparisons:
@@ -203,9 +206,15 @@ def compare_files(
         s for own in (by_model if auto else [comparisons]) for s in deviations.summarise(own, choice.keys, system)
     ]
     if options.plot:
-        _plot(chosen, open_models(fluid, figure.lines, loading) if figure.lines else [], comparisons, options, units)
+        _plot(
+            [helmholtz(model, "--plot") for model in chosen],
+            open_models(fluid, figure.lines, loading) if figure.lines else [],
+            comparisons,
+            options,
+            units,
+        )
     if options.diagnose:
-        _diagnose(chosen[0], comparisons, out)
+        _diagnose(pure(chosen[0], "--diagnose"), comparisons, out)
     else:
         _show(comparisons, summaries, auto, options, units, out)
     remarks.warn_of_phases(comparisons)

@@ -9,14 +9,15 @@ import numpy as np
 from eosctl.engine import status
 from eosctl.errors import InputError
 from eosctl.measurements.comparison import Comparison, Statistics, Summary
-from eosctl.measurements.data_sets import DataSet, unit_of
-from eosctl.substances.pure.model import Model
+from eosctl.measurements.data_sets import DataSet
+from eosctl.substances.substance import Substance
 from eosctl.tables.arguments import split_list
+from eosctl.tables.quantities import QUANTITIES
 from eosctl.tables.units import NO_AMOUNT
 from eosctl.tables.write.columns import Column, from_rows, number, text
 
 
-def _origins(rows: Sequence[tuple[Model, Sequence[DataSet]]], fluids: bool) -> list[Column]:
+def _origins(rows: Sequence[tuple[Substance, Sequence[DataSet]]], fluids: bool) -> list[Column]:
     """The fluid of each row if that is wanted; and for ThermoML, its paper and its block, if it has just one."""
     columns = [Column("fluid", [model.identity.name for model, _ in rows])] if fluids else []
     if not any(data.block for _, sets in rows for data in sets):
@@ -29,10 +30,10 @@ def _origins(rows: Sequence[tuple[Model, Sequence[DataSet]]], fluids: bool) -> l
 
 
 def summary_columns(summaries: Sequence[Summary], system: str, absolute: bool, fluids: bool) -> list[Column]:
-    T, p, rows = unit_of("T", system), unit_of("p", system), []
+    T, p, rows = QUANTITIES["T"].unit(system), QUANTITIES["p"].unit(system), []
     for s in summaries:
         spans = [float(f"{unit.from_si(x, NO_AMOUNT):.12g}") for unit, x in zip((T, T, p, p), s.spans, strict=True)]
-        unit = [unit_of(s.quantity, system).label] if absolute else []
+        unit = [s.unit] if absolute else []
         rows.append(
             (s.dataset, s.property, s.model.name, *s.statistics, *unit, *spans, s.extrapolated, s.not_evaluated)
         )
@@ -85,9 +86,9 @@ def _as_read(values: np.ndarray) -> list[float]:
 def point_columns(
     comparisons: Sequence[Comparison], by: Sequence[str], system: str, absolute: bool, fluids: bool
 ) -> list[Column]:
-    T, p, rows = unit_of("T", system), unit_of("p", system), []
+    T, p, rows = QUANTITIES["T"].unit(system), QUANTITIES["p"].unit(system), []
     for c in comparisons:
-        unit, basis, names = unit_of(c.data.points.name, system), c.basis, (c.data.property, c.model.name)
+        unit, basis, names = c.unit(system), c.basis, (c.data.property, c.model.name)
         given = [_as_read(u.from_si(x, basis)) for u, x in ((T, c.T), (p, c.p), (unit, c.data.points.values))]
         calculated, deviations = unit.from_si(c.calculated, basis), c.deviations(system if absolute else None)
         for k, (group, line, *values) in enumerate(zip(c.groups(by), c.data.lines, *given, calculated, strict=True)):

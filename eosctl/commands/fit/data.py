@@ -12,9 +12,10 @@ from eosctl.errors import InputError
 from eosctl.fitting.weights import Weighted, names_file, split_off, weighted
 from eosctl.measurements.data_sets import DataSet, property_named
 from eosctl.measurements.files import DataOptions, data_sets, open_data
-from eosctl.measurements.points import EDGES, Points
+from eosctl.measurements.points import Points
 from eosctl.messages import note
 from eosctl.substances.pure.model import Model
+from eosctl.tables.quantities import EDGES
 from eosctl.tables.read.reader import ReadOptions
 
 
@@ -51,7 +52,7 @@ def _by_label(data: DataSet, column: str) -> Iterator[DataSet]:
 
 def read_sets(model: Model, files: Sequence[str], options: FitOptions, reading: ReadOptions) -> list[DataSet]:
     by, opened = options.by, open_data(files, model, reading, weighed=True)
-    sets = data_sets(model, opened, DataOptions(options.properties).wanted, [by] if by else [])
+    sets = data_sets(model, opened, DataOptions(options.properties).wanted(), [by] if by else [])
     for data in sets:  # a fit must not rest on fewer points than its user thinks
         for line, problem, value in zip(data.lines, data.problems, data.points.values, strict=True):
             if problem:

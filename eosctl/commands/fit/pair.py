@@ -10,7 +10,6 @@ from eosctl.commands.fit.data import FitOptions, fit_data, read_sets
 from eosctl.commands.fit.report import finish
 from eosctl.commands.progress import progress
 from eosctl.errors import InputError
-from eosctl.evaluate import transport
 from eosctl.fitting.fitted_model import record
 from eosctl.fitting.pair import KNOWN, PairFit, fit_pair, has_equilibria
 from eosctl.measurements.data_sets import DataSet
@@ -75,7 +74,7 @@ def adjust_pair(
     if pair.source == ESTIMATE and not fresh:
         note(f"no parameters are known for {start.identity.name}, so the fit starts from {ESTIMATE}")
     sets = [_at_its_composition(parent, data) for data in read_sets(parent, files, options, reading)]
-    transport.require(start, [data.property for data in sets])
+    start.require([data.property for data in sets])
     hint_at_units(start, sets)
     data = fit_data(sets, options)
     with progress(None) as advance:

@@ -7,8 +7,8 @@ from math import isfinite, nan
 from typing import NamedTuple
 
 from eosctl.engine.boundary import MARGIN
-from eosctl.evaluate.results import formatter
 from eosctl.substances.chemical_names import identifiers
+from eosctl.substances.helmholtz.formulas import acentric_factor
 from eosctl.substances.pure.model import Model, in_si
 from eosctl.tables.quantities import QUANTITIES
 from eosctl.tables.units import ATMOSPHERE
@@ -111,7 +111,7 @@ class Facts:
                 yield self._number(f"{label} pressure", "p", point.p[0])
             yield self._number(f"{label} liquid density", "rho", point.rho_liq[0])
             yield self._number(f"{label} vapour density", "rho", point.rho_vap[0])
-        yield self._number("acentric factor", "acentric", model.acentric_factor())
+        yield self._number("acentric factor", "acentric", acentric_factor(model.fluid))
 
     def _transport(self) -> dict[str, Iterator[Fact]]:
         names = ("viscosity", "conductivity", "surface_tension")
@@ -133,7 +133,7 @@ class Facts:
         yield from (Fact("", text) for text in source.notes)
 
     def _uncertainty(self) -> Iterator[Fact]:
-        stated, show = self._model.uncertainties, formatter(self._model.fluid, self._system)
+        stated, show = self._model.uncertainties, self._model.formatter(self._system)
         for entry in stated.entries:
             words = [entry.property, entry.region]
             for name, low, high in (("T", entry.T_min, entry.T_max), ("p", entry.p_min, entry.p_max)):

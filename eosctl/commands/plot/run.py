@@ -7,18 +7,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from eosctl.arrays import Array
-from eosctl.columns.selection import named_headers
+from eosctl.columns.resolver import ColumnOptions, Resolver
+from eosctl.columns.row_substances import RowSubstances
 from eosctl.engine.request import FlashOptions
-from eosctl.engine.state import State
 from eosctl.errors import InputError
-from eosctl.evaluate import transport
+from eosctl.evaluate.evaluation import SHOWN_FAILURES, Evaluation, Question
 from eosctl.evaluate.grid import Grid
-from eosctl.evaluate.point_solver import BatchOptions, point_solvers
-from eosctl.evaluate.props import ResultOptions
-from eosctl.evaluate.results import SHOWN_FAILURES
 from eosctl.files import base_name
 from eosctl.measurements.comparison import compare
 from eosctl.measurements.files import DataOptions, data_sets, open_data
@@ -34,7 +29,8 @@ from eosctl.plots.style import as_text
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.opening import open_models, pure
 from eosctl.substances.pure.model import Model
-from eosctl.tables.read.reader import ReadOptions, read_file
+from eosctl.tables.read.reader import ReadOptions
+from eosctl.tables.read.source import InputFile
 
 
 class Kind(NamedTuple):
@@ -67,16 +63,15 @@ _KINDS = {
 }
 
 
-def _read_states(model: Model, path: str, pair: str | None, reading: ReadOptions) -> tuple[str, State]:
-    table, rows = read_file(path, reading._replace(named=named_headers(pair, ())), note)
-    (point,) = point_solvers(
-        table, rows, BatchOptions(ResultOptions(reading.units), FlashOptions(extrapolate=True), pair)
-    )
-    state = point.solve(model, readings := point.read(rows)).result
-    assert isinstance(state, State)
-    for row in np.isnan(state.T).nonzero()[0][:SHOWN_FAILURES].tolist():
-        say(f"error: {point.why(model, readings, row, rows.lines[row])}")
-    return as_text(base_name(table.name)), state
+def _read_states(model: Model, path: str, pair: str | None, reading: ReadOptions) -> tuple[str, Evaluation]:
+    source = InputFile(path, reading.encoding, reading.sheet, note)
+    file = Resolver(source.name, source, model, reading._replace(basis=None), ColumnOptions(pair))
+    (point,) = file.points(substances := RowSubstances(model, {}, model.basis))
+    inputs, problems = point.read(file.table, file.rows, substances)
+    states = Evaluation(model, inputs, Question("state", [], FlashOptions(extrapolate=True)), problems)
+    for row in states.failed()[:SHOWN_FAILURES]:
+        say(f"error: {states.why(row, point.place(file.table, file.rows.lines[row]), reading.units)}")
+    return as_text(base_name(source.name)), states
 
 
 def _levels(kind: str, given: dict[str, Array], along: str | None, against: str | None) -> dict[str, Array]:
@@ -147,14 +142,14 @@ def draw(
     for model in chosen:
         if figure.fluids == "pure":
             pure(model, f"plot {kind}")
-        transport.require(model, [kind.replace("-", "_")])
+        model.require([kind.replace("-", "_")])
         if figure.fluids == "blend" and not model.composition.is_mixture:
             raise InputError(f"plot {kind} is for blends, and {model.identity.name} is a pure fluid")
     basis = first.at_points(first.composition.mol) if by_composition else first  # T and p need no composition
     given = _levels(kind, Grid(basis, levels, ("T", "p"), reading.units).si, options.along, options.against)
     _check_overlay(kind, overlay, reading)
-    sets = data_sets(first, open_data(overlay.data, first, reading), overlay.choice.wanted, overlay.choice.labels)
-    transport.require(first, [one.property for one in sets])
+    sets = data_sets(first, open_data(overlay.data, first, reading), overlay.choice.wanted(), overlay.choice.labels)
+    first.require([one.property for one in sets])
     for problem in [problem for one in sets for problem in one.problems if problem][:SHOWN_FAILURES]:
         say(f"error: {problem.message}")
     comparisons = [compare(first, one) for one in sets]
@@ -174,6 +169,6 @@ def draw(
         note(f"{count} points are on none of the lines, and are not drawn; {figure.levels}= values choose the lines")
     note_off_scale(page)
     say(f"wrote {output}")
-    if lost := measured.lost + sum(int(np.isnan(state.T).sum()) for _, state in states):
+    if lost := measured.lost + sum(len(state.failed()) for _, state in states):
         say(f"error: {lost} points could not be placed")
     return int(lost > 0)

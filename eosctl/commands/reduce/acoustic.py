@@ -20,7 +20,7 @@ def reduce_sound_speeds(
     fluid: str, file: str, degree: int | None, spread: float, reading: ReadOptions, out: Output
 ) -> None:
     model = pure(find(fluid, warn=note, outline=True), "reduce acoustic")
-    measured, units = Measurements(file, reading, note), reading.units
+    measured, units = Measurements(file, model, reading), reading.units
     T, p, w = measured.positive(model.equation, "T", "p", "w")
     sigma = measured.uncertainty(model.equation, "w", w)
     measured.note_unused_uncertainties()

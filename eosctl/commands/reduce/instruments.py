@@ -60,7 +60,7 @@ class Job:
         return float(given.unit.difference().to_si(given.values, self.model.equation)[0])
 
     def read(self, path: str, with_pressure: bool = True, keep: bool = False) -> Readings:
-        measured, basis = Measurements(path, self._options.reading, note), self.model.equation
+        measured, basis = Measurements(path, self.model, self._options.reading), self.model.equation
         T, tau = measured.positive(basis, "T", "tau")
         readings = Readings(T, measured.positive(basis, "p")[0] if with_pressure else 0 * T, tau)
         if keep:

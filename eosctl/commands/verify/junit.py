@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from eosctl.measurements.checks import FAIL, NOT_MET, Verdicts
-from eosctl.substances.pure.model import Model
+from eosctl.commands.verify.report import Verified
+from eosctl.measurements.checks.verdicts import FAIL, NOT_MET
 from eosctl.tables.write.terminal import printable
 
 
@@ -17,33 +17,34 @@ def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTre
     return element
 
 
-def junit(results: Sequence[tuple[Model, Sequence[Verdicts]]], unchecked: Sequence[str], strict: bool) -> bytes:
+def junit(results: Sequence[Verified], unchecked: Sequence[str], strict: bool) -> bytes:
     """One suite a model, and one case a value or an unchecked column. A model with nothing to verify fails."""
     root = ElementTree.Element("testsuites", name="eosctl verify")
-    for model, outcomes in results:
-        suite = _add(root, "testsuite", name=model.label)
+    for label, _, _, outcomes in results:
+        suite = _add(root, "testsuite", name=label)
         for outcome in outcomes:
             check = outcome.check
-            group = f"{model.label}.{check.about.source} ({check.about.kind})"
-            computed, verdicts, approximate = outcome.computed_text(model), outcome.verdicts, outcome.approximate
-            for k, place in enumerate(check.places):
-                case = _add(suite, "testcase", classname=group, name=f"{check.points.name} {place}".strip())
+            group = f"{label}.{check.about.source} ({check.about.kind})"
+            computed, verdicts, approximate = outcome.computed_text(), outcome.verdicts, outcome.approximate
+            for k, place in enumerate(outcome.places):
+                case = _add(suite, "testcase", classname=group, name=f"{check.name} {place}".strip())
                 found = f"printed {check.printed[k]}, computed {computed[k] or 'nothing'} {check.unit.label}".strip()
+                found += f" ({branch})" if (branch := outcome.branches[k]) else ""
                 if verdicts[k] == FAIL:
                     _add(case, "failure", message=found)
                 elif verdicts[k] == NOT_MET:
                     remark = f"{found}; known not to be met: {check.about.not_met}"
                     _add(case, "failure" if strict else "skipped", message=remark)
                 elif approximate[k] and strict:
-                    _add(case, "failure", message=f"{found}; approximate: {check.about.reason}")
+                    _add(case, "failure", message=f"{found}; approximate: {check.about.reason or branch}")
                 elif approximate[k]:
                     _add(case, "system-out").text = f"{found}; approximate"
         for header in unchecked:
-            case = _add(suite, "testcase", classname=model.label, name=header)
+            case = _add(suite, "testcase", classname=label, name=header)
             _add(case, "failure" if strict else "skipped", message="the column is not a known quantity")
         if not outcomes:
             _add(
-                _add(suite, "testcase", classname=model.label, name="check values"),
+                _add(suite, "testcase", classname=label, name="check values"),
                 "failure",
                 message="nothing to verify",
             )

@@ -2,97 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from eosctl.columns.other_fluid import OtherFluid
+from eosctl.columns.resolver import ColumnOptions, Resolver, open_for_rows
 from eosctl.commands.progress import progress
+from eosctl.commands.verify.report import Verified, closing_line, show_summary, show_values
+from eosctl.engine.request import FlashOptions
 from eosctl.engine.transport_values import models_for
 from eosctl.errors import InputError
-from eosctl.evaluate import transport
-from eosctl.measurements import checks as verify
-from eosctl.measurements.checks import FAIL, Counts, Verdicts
+from eosctl.evaluate.evaluation import SHOWN_FAILURES
+from eosctl.evaluate.props import wanted_props
+from eosctl.measurements.checks.cells import CheckedStates
+from eosctl.measurements.checks.printed import own_checks, printed_checks
+from eosctl.measurements.checks.verdicts import FAIL, Counts, Verdicts, verify
+from eosctl.measurements.checks.written import is_written, written_checks
 from eosctl.messages import note, say, warn
 from eosctl.substances.catalog import LoadOptions, find, pair_checks
 from eosctl.substances.fluid_file.records import CheckTable
 from eosctl.substances.opening import open_model, pure
 from eosctl.substances.pure.model import Model
 from eosctl.substances.shipped import shipped_names
-from eosctl.tables.arguments import split_list
-from eosctl.tables.read.reader import ReadOptions, read_file
-from eosctl.tables.write import columns
+from eosctl.substances.substance import Substance
+from eosctl.tables.read.reader import ReadOptions
+from eosctl.tables.read.source import InputFile
 from eosctl.tables.write.output import Output
 
-Results = Sequence[tuple[Model, Sequence[Verdicts]]]
 _NAMED = 12  # fluids; beyond that they are only counted
+
+
+class TableOptions(NamedTuple):
+    """How to take a user's tables."""
+
+    choice: ColumnOptions
+    options: FlashOptions
+    props: str | None  # the columns to check, if not all
+    edge: str | None  # what a blend's T or p is
+    tolerance: float
+    truncated: bool
 
 
 class VerifyOptions(NamedTuple):
     tables: Sequence[str]  # the user's, in place of the model's own
-    pair: str | None
-    tolerance: float
+    of_tables: TableOptions
     junit: str | None
     diagnose: bool
     strict: bool
-
-
-def _show_summary(results: Results, strict: bool, out: Output) -> None:
-    rows = []
-    for model, outcomes in results:
-        counts = Counts.of(outcomes)
-        published = Counts.of([one for one in outcomes if one.check.about.kind == "published"]).judged
-        released = model.identity.name, model.name, published, counts.judged - published, counts.failed
-        rows.append((*released, counts.verdict(strict), counts.approximate, counts.not_met))
-    headers = [
-        *map(columns.text, ("fluid", "model")),
-        *(columns.number(name, exact=True) for name in ("published", "computed", "failed")),
-        columns.text("verdict"),
-        *(columns.number(name, exact=True) for name in ("approximate", "not_met")),
-    ]
-    footnote = (
-        "Published values are printed in a model's source, and computed ones come from another implementation of it."
-        " Approximate ones among them pass only by a wider tolerance. Those not met are known misses, counted apart."
-    )
-    table = columns.from_rows(headers, rows)
-    if out.format == "table":
-        table[:2] = [columns.Column("model", [model.label for model, _ in results])]
-    out.write(table, columns.Report(footnotes=[footnote]))
-
-
-def _footnotes(about: CheckTable) -> tuple[str, ...]:
-    remarks = {
-        "As transcribed by {}.": about.transcription,
-        "The table's own zero of h and s is used: {}.": about.reference,
-        "Approximate values pass by a tolerance wider than half a digit: {}": about.reason,
-        "Known not to be met: {}": about.not_met,
-    }
-    return tuple(remark.format(text) for remark, text in remarks.items() if text)
-
-
-def _show_values(model: Model, outcomes: Sequence[Verdicts], out: Output) -> None:
-    tables: dict[tuple[str, str, tuple[str, ...]], list[tuple[int, tuple[str, ...]]]] = {}
-    for outcome in outcomes:
-        check, computed = outcome.check, outcome.computed_text(model, out.digits)
-        own = tables.setdefault((check.about.source, check.about.kind, _footnotes(check.about)), [])
-        verdicts, agreements = outcome.verdicts, outcome.agreements
-        for k, row in enumerate(check.rows):
-            value = check.places[k], check.points.name, check.printed[k], computed[k], check.unit.label
-            own.append((row, (*value, verdicts[k], agreements[k])))
-    headers = list(map(columns.text, ("state", "property", "printed", "computed", "unit", "verdict", "agreement")))
-    ordered = {key: [row for _, row in sorted(rows, key=lambda row: row[0])] for key, rows in tables.items()}
-    if out.format != "table":
-        flat = [(source, kind, *row) for (source, kind, _), rows in ordered.items() for row in rows]
-        out.write(
-            columns.from_rows([columns.text("source"), columns.text("kind"), *headers], flat),
-            columns.Report(model.identity.name, model.name),
-        )
-        return
-    drawn = []
-    for (source, kind, footnotes), rows in ordered.items():
-        shown = [column for column in columns.from_rows(headers, rows) if set(column.values) - {"", "digits"}]
-        title = f"{model.label}: {source}" if kind == "user" else f"{model.label}: {source} ({kind} values)"
-        drawn.append(out.terminal.table(shown, columns.Report(title=title, footnotes=footnotes, keys=2), None))
-    out.write_text("\n".join(drawn))
 
 
 def _note_unchecked(models: Sequence[Model]) -> None:
@@ -106,17 +66,6 @@ def _note_unchecked(models: Sequence[Model]) -> None:
         return
     for fluid, names in unchecked.items():
         note(f"{fluid} has no check value for its {', '.join(name.replace('_', ' ') for name in names)}")
-
-
-def _closing_line(counts: Counts) -> str:
-    parts = [f"{counts.passed:,} of {counts.judged:,} values pass"]
-    if counts.approximate:
-        parts[0] += f", {counts.approximate:,} of them approximate"
-    if counts.failed:
-        parts.append(f"{counts.failed:,} FAIL")
-    if counts.not_met:
-        parts.append(f"{counts.not_met:,} more not met")
-    return "; ".join(parts)
 
 
 def _checked(label: str, loading: LoadOptions) -> list[str]:
@@ -137,7 +86,7 @@ def _checked(label: str, loading: LoadOptions) -> list[str]:
     return [*own, *(each.label for each in model.components), *pairs]
 
 
-def _diagnose(model: Model, missed: Sequence[verify.Check], out: Output) -> bool:
+def _diagnose(model: Model, missed: Sequence[CheckedStates], out: Output) -> bool:
     """Whether anything is amiss. Ancillaries can be judged only by an equation that meets its checks."""
     from eosctl.commands.diagnosis import show_ancillary_slips, show_diagnosis
     from eosctl.judging.diagnose import diagnose_checks
@@ -150,72 +99,123 @@ def _diagnose(model: Model, missed: Sequence[verify.Check], out: Output) -> bool
     return True
 
 
-def _checks(model: Model, options: VerifyOptions, reading: ReadOptions) -> tuple[list[verify.Check], list[str]]:
-    """Also the headers of the user's columns of numbers that are not checked."""
-    checks, unchecked = [] if options.tables else verify.own_checks(model), []
-    if not options.tables and options.diagnose:
-        checks = checks or verify.stated_critical_point(model)
-    elif not options.tables:
-        checks += verify.own_checks(model, model.transport_checks)
-    for path in options.tables:
-        table, rows = read_file(path, reading, note)
-        inputs = split_list(options.pair) if options.pair else None
-        reason = f"--tolerance {options.tolerance}" if options.tolerance else ""
-        settings = CheckTable(table.name, "user", "", inputs, options.tolerance, reason)
-        checks += verify.read_checks(model, table, rows, note, settings)
-        unchecked += verify.unchecked_numbers(table, rows)
-        for sentence in filter(None, OtherFluid.of(table, rows, model)):
-            warn(f"{sentence}; give each fluid a table of its own")
-    if problem := transport.lacking(model, [check.points.name for check in checks]):
-        raise InputError(problem)
-    return [check for check in checks if not (options.diagnose and models_for([check.points.name]))], unchecked
+def _without(tables: Sequence[CheckedStates], is_left_out: Callable[[str], object]) -> list[CheckedStates]:
+    kept = (each._replace(checks=[c for c in each.checks if not is_left_out(c.quantity.name)]) for each in tables)
+    return [states for states in kept if states.checks]
+
+
+def _read_table(
+    path: str, substance: Substance | None, options: TableOptions, loading: LoadOptions, reading: ReadOptions
+) -> tuple[list[CheckedStates], list[str]]:
+    """Also the headers of its columns that are not checked."""
+    source = InputFile(path, reading.encoding, reading.sheet, note)
+    file, reason = Resolver(source.name, source, substance, reading, options.choice), f"--tolerance {options.tolerance}"
+    about = CheckTable(source.name, "user", "", None, options.tolerance, reason * bool(options.tolerance))
+    about = about._replace(truncated=options.truncated)
+    if is_written(file):
+        tables, unchecked = written_checks(file, about, loading, options.options), list[str]()
+    else:
+        tables, unchecked = printed_checks(file, about, loading, options.options, options.edge)
+        if substance and not options.choice.fluid_column:
+            for sentence in OtherFluid.of(file.table, file.rows, substance).with_remedies().values():
+                warn(sentence)
+    if options.props is None:
+        return tables, unchecked
+    names = {quantity.name for quantity, _ in wanted_props(options.props, file.vocabulary, reading.units)}
+    if absent := names - {check.quantity.name for states in tables for check in states.checks}:
+        file.refuse(f"it has no column {min(absent)} to check")
+    return _without(tables, lambda name: name not in (*names, "status")), []
+
+
+def _own_tables(model: Model, diagnose: bool) -> list[CheckedStates]:
+    """For a diagnosis, the stated critical point serves a model that has no check values."""
+    if not diagnose:
+        return own_checks(model, [*model.checks, *model.transport_checks])
+    return own_checks(model, model.checks or list(filter(None, [model.stated_critical_table()])))
+
+
+def _subjects(
+    fluids: Sequence[str], options: VerifyOptions, loading: LoadOptions
+) -> Iterator[tuple[int, Substance | None]]:
+    """Each substance to verify, opened in its turn, and how many there are."""
+    if options.tables:
+        yield 1, open_for_rows(fluids[0] if fluids else None, options.of_tables.choice, loading)
+        return
+    if fluids:
+        labels = list(dict.fromkeys(each for label in fluids for each in _checked(label, loading)))
+    else:
+        labels = [f"{row[2]}:{name}" for row in shipped_names() for name in row[1].split(",")] + ["Air", *pair_checks()]
+    for label in labels:
+        own = loading if label in fluids else loading._replace(pairs=())  # a blend's parts have no use for them
+        yield len(labels), open_model(label, own) if fluids else find(label, own)
+
+
+def _check_options(fluids: Sequence[str], options: VerifyOptions, loading: LoadOptions, reading: ReadOptions) -> None:
+    choice, branch, *others = options.of_tables
+    if (options.tables or options.diagnose) and len(fluids) != 1 and (fluids or not choice.fluid_column):
+        raise InputError("--table and --diagnose need one FLUID")
+    if not options.tables and any((*choice, *branch, *others, loading.reference, reading.basis)):
+        raise InputError("--from, --tolerance, --reference and the other options for columns apply to a --table")
+    if options.diagnose and (choice.fluid_column or fluids[0].lower() == "auto"):
+        raise InputError("--diagnose takes one pure fluid")
+    if options.diagnose:
+        pure(find(fluids[0], loading), "--diagnose")
+
+
+def _say_why(outcomes: Sequence[Verdicts], system: str) -> None:
+    """Of the first values that could not be compared, and of those that are not of the stable state."""
+    reasons = (reason for one in outcomes for reason in islice(one.reasons(system), SHOWN_FAILURES))
+    for reason in islice(dict.fromkeys(islice(reasons, 10 * SHOWN_FAILURES)), SHOWN_FAILURES):
+        say(f"error: {reason}")
+    branches = Counter(name for one in outcomes for name in np.compress(one.approximate, one.branches).tolist() if name)
+    for name, count in branches.items():
+        values = "1 value is" if count == 1 else f"{count:,} values are"
+        warn(f"{values} right only for the {name} state, and not for the stable one that `state` gives")
 
 
 def verify_models(
     fluid: Sequence[str], options: VerifyOptions, loading: LoadOptions, reading: ReadOptions, out: Output
 ) -> int:
-    tables, diagnose, strict = options.tables, options.diagnose, options.strict
-    if (tables or diagnose) and len(fluid) != 1:
-        raise InputError("--table and --diagnose need one FLUID")
-    if not tables and (options.pair or options.tolerance or loading.reference):
-        raise InputError("--from, --tolerance and --reference apply to a --table")
-    if diagnose:
-        pure(find(fluid[0], loading), "--diagnose")
-    if not fluid:
-        labels = [f"{row[2]}:{name}" for row in shipped_names() for name in row[1].split(",")]
-        labels += ["Air", *pair_checks()]
-    else:
-        labels = list(fluid if tables else dict.fromkeys(each for label in fluid for each in _checked(label, loading)))
-    results = []
-    with progress(len(labels)) as advance:
-        for done, label in enumerate(labels):
-            advance(done, label)
-            own = loading if label in fluid else loading._replace(pairs=())  # a blend's parts have no use for them
-            model = open_model(label, own) if fluid else find(label, own)
-            checks, unchecked = _checks(model, options, reading)
-            results.append((model, verify.verify(model, checks)))
-    counts = Counts.of([outcome for _, outcomes in results for outcome in outcomes])
-    if options.junit:
+    _check_options(fluid, options, loading, reading)
+    paths, of_tables, junit, diagnose, strict = options
+    results, substances, unchecked = list[Verified](), [], list[str]()
+    with progress(1) as advance:
+        for count, substance in _subjects(fluid, options, loading):
+            names = (
+                (substance.label, substance.identity.name, substance.name)
+                if substance
+                else ("each row's fluid", "", "")
+            )
+            advance(len(results) / count, names[0])
+            tables = _own_tables(substance, diagnose) if isinstance(substance, Model) and not paths else []
+            for own, headers in (_read_table(path, substance, of_tables, loading, reading) for path in paths):
+                tables, unchecked = tables + own, unchecked + headers
+            tables = _without(tables, lambda name: diagnose and models_for([name]))
+            results.append(Verified(*names, verify(substance, tables)))
+            substances.append(substance)
+    outcomes = [outcome for one in results for outcome in one.outcomes]
+    counts = Counts.of(outcomes)
+    if junit:
         from eosctl.commands.verify.junit import junit as report
 
-        Output("xml", options.junit).write_bytes([report(results, unchecked, strict)])
-    diagnosed = diagnose and _diagnose(model, checks if counts.failed else [], out)
-    if len(labels) != 1:
-        _show_summary(results, strict, out)
-    elif (counts.judged or counts.not_met) and not diagnosed:
-        _show_values(*results[0], out)
-    if not tables and not diagnose:
-        _note_unchecked([model for model, _ in results if not model.composition.is_mixture])
-    empty = [model.label for model, outcomes in results if not Counts.of(outcomes).judged]
+        Output("xml", junit).write_bytes([report(results, unchecked, strict)])
+    diagnosed = (
+        diagnose and substance and _diagnose(pure(substance, "--diagnose"), tables if counts.failed else [], out)
+    )
+    if len(results) != 1:
+        show_summary(results, strict, out)
+    elif outcomes and not diagnosed:
+        show_values(results[0], out)
+    if not paths and not diagnose:
+        _note_unchecked([each for each in substances if isinstance(each, Model) and not each.composition.is_mixture])
+    if not diagnosed:
+        _say_why(outcomes, reading.units)
+    empty = [one.label for one in results if not Counts.of(one.outcomes).judged]
     for label in empty:
-        say(
-            f"error: nothing to verify for {label}: "
-            + ("the table has no values beside its inputs" if tables else "it has no check values; give a --table")
-        )
+        why = "the table has no values beside its inputs" if paths else "it has no check values; give a --table"
+        say(f"error: nothing to verify for {label}: {why}")
     if counts.judged:
-        say(_closing_line(counts))
-    if strict and (counts.approximate or counts.not_met):
-        say(f"error: with --strict, {counts.approximate + counts.not_met:,} values fail, as they miss their digits")
+        say(closing_line(counts, strict))
     if unchecked:
         remedy = "mend the header or remove the column" if strict else "--strict would fail on that"
         say(f"{'error' if strict else 'warning'}: {', '.join(map(repr, unchecked))} was not checked; {remedy}")

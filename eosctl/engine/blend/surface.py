@@ -27,6 +27,7 @@ from eosctl.engine.equations.pointwise import PointwiseEquation, at_points
 from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import NO_GLIDE, ROUNDING, Limits, Solver, Surface, TransportBuilder
 from eosctl.engine.variables import Show, Variables, homogeneous
+from eosctl.engine.virial import virials
 from eosctl.errors import InputError, StateError
 
 _MANY = 1000  # states, for which it pays to sample where one phase is stable
@@ -323,3 +324,12 @@ class PointwiseSurface(BlendSurface):
         T_min, T_max, p_max = self.ranges
         outside = (T < T_min * (1 - ROUNDING)) | (T > T_max * (1 + ROUNDING)) | (p > p_max * (1 + ROUNDING))
         return np.asarray(outside * np.int8(status.OUT_OF_RANGE))
+
+    def virials(self, T: Array) -> dict[str, Array]:
+        """One composition at a time."""
+        compositions, which = np.unique(self.z * np.ones(T.size), axis=1, return_inverse=True)
+        found: dict[str, Array] = {}
+        for k, z in enumerate(compositions.T):
+            for name, values in virials(self.mixture.equation(z), T[own := which.ravel() == k]).items():
+                found.setdefault(name, T * np.nan)[own] = values
+        return found

@@ -74,6 +74,8 @@ def _screen(surface: Surface, pair: InputPair, x: Array, y: Array, options: Flas
     elif pair[0] == "T" and not options.extrapolate:
         # Far below the range there may be no solution to find, and no need to look.
         codes[x < limits.T_coldest * (1 - ROUNDING)] = status.OUT_OF_RANGE
+    elif pair == ("p", "q") and surface.equation.is_mixture:
+        codes[x > surface.p_top(True)] = status.ABOVE_CRITICAL  # where a scan of the isobar would take minutes
     spans = {"T": (1 / _HUGE, _HUGE), "p": (0, _HUGE), "rho": (0, _HUGE), "q": (0, 1)}
     for name, value in zip(pair, (x, y), strict=True):
         low, high = spans.get(name, (-_HUGE, _HUGE))

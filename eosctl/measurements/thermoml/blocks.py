@@ -14,10 +14,10 @@ from eosctl.engine.status import Problem
 from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.mixture_tables import PhaseComposition
-from eosctl.measurements.points import DILUTE, Points
+from eosctl.measurements.points import Points
 from eosctl.measurements.thermoml.reader import Block, BlockColumn, Compound
 from eosctl.substances.pure.model import Model
-from eosctl.tables.quantities import FIXED, QUANTITIES
+from eosctl.tables.quantities import DILUTE, FIXED, QUANTITIES
 from eosctl.tables.units import ATMOSPHERE, Basis
 
 # The schema's labels without their units, and without a leading "molar" or "specific". A / marks a reciprocal.

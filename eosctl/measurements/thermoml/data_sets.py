@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from eosctl.errors import InputError
-from eosctl.evaluate import transport
 from eosctl.files import base_name
 from eosctl.measurements.comparison import as_pressures
 from eosctl.measurements.data_sets import DataSet
@@ -78,7 +77,7 @@ class ThermoML:
     def _read(self, model: Model, reader: BlockReader, column: int, others: list[BlockReader]) -> Iterator[DataSet]:
         block = reader.block
         for data in reader.data_sets(measured := block.properties[column], others):
-            if problem := transport.lacking(model, [data.property]):
+            if problem := model.lacks([data.property]):
                 raise Skipped(problem)
             if model.composition.is_mixture and data.property in ("p_sat", "T_sat"):
                 raise Skipped(f"{model.identity.name} is a blend, and the block does not tell bubble from dew points")

@@ -83,3 +83,4 @@ class CheckTable(NamedTuple):
     transcription: str = ""  # whose copy of the source the values come from
     reference: str = ""  # the table's zero of h and s, if that is not the model's
     not_met: str = ""  # why the values are listed although the model is known to miss them
+    truncated: bool = False  # its digits are cut off, and not rounded

@@ -28,7 +28,7 @@ from eosctl.substances.fluid_file.shapes import (
     require_reasons,
 )
 
-FORMAT = 3  # the newest; a file is written in the oldest that has all its keys
+FORMAT = 4  # the newest; a file is written in the oldest that has all its keys
 MAX_COMPONENTS = 25
 UNCERTAIN_PROPERTIES = ("p", "rho", "w", "cv", "cp", "cp0")
 _ROWS = {name: {f"{key}?" if key in DEFAULTS else key: NUMBER for key in f.parameters} for name, f in FAMILIES.items()}
@@ -132,6 +132,9 @@ _SINCE_FORMAT_2 = {
 
 
 def needed_format(document: Toml) -> int:
+    owners = *document["models"].values(), *document.get("transport", {}).values()
+    if any("truncated" in table for owner in owners for table in owner.get("checks", ())):
+        return 4
     if any(is_blend(model) and ("fit" in model or "basis" not in model) for model in document["models"].values()):
         return 3
     if "transport" in document:

@@ -56,6 +56,7 @@ CHECKS = [
     {"source": TEXT, "kind": one_of("published", "computed"), "inputs?": [TEXT], "table": TEXT}
     | {"relative_tolerance?": POSITIVE, "reason?": TEXT}
     | {"transcription?": TEXT, "reference?": one_of("IIR", "ASHRAE", "NBP", "ideal"), "not_met?": TEXT}
+    | {"truncated?": FLAG}
 ]
 
 

@@ -12,6 +12,7 @@ from eosctl.errors import FluidError
 from eosctl.messages import Note
 from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.formats.common import add_term, assemble, checked, tidy
+from eosctl.substances.helmholtz.formulas import acentric_factor
 from eosctl.substances.pure.model import G_MOL, MOL_DM3, MPA, Model
 
 _RESIDUAL = {
@@ -255,7 +256,7 @@ def write_coolprop(model: Model, warn: Note) -> str:
         "pseudo_pure": False,
         "gas_constant": equation.R,
         "molar_mass": equation.M,
-        "acentric": _finite(model.acentric_factor()),
+        "acentric": _finite(acentric_factor(model.fluid)),
         "T_max": limits.T_max,
         "p_max": limits.p_max,
         "Ttriple": model.spec.get("stated", {}).get("T_triple", limits.T_min),

@@ -11,6 +11,7 @@ from eosctl.errors import InputError
 from eosctl.messages import Note
 from eosctl.substances.formats.common import tidy
 from eosctl.substances.formats.fld import ANCILLARY_BLOCKS, ANCILLARY_FORMS
+from eosctl.substances.helmholtz.formulas import acentric_factor
 from eosctl.substances.pure.model import Model
 
 # REFPROP skips the lines that start with : or ?, and the first line after them too.
@@ -114,7 +115,7 @@ def write_fld(model: Model, warn: Note) -> str:
     triple = fluid.state(T=T_triple, q=0, extrapolate=True)
     T_boil = fluid.state(p=[101325.0], q=0, extrapolate=True).T[0]
     h, s = ideal_gas(equation, np.array([298.15]), np.array([101325.0]))
-    M, omega = _line([1e3 * equation.M], "Molar mass [g/mol]"), _line([model.acentric_factor()], "Acentric factor")
+    M, omega = _line([1e3 * equation.M], "Molar mass [g/mol]"), _line([acentric_factor(model.fluid)], "Acentric factor")
     lowest, boiling = _line([T_triple], "Triple point temperature [K]"), _line([T_boil], "Normal boiling point [K]")
     lines = [
         _text(document["name"], "Short name"),

@@ -1,4 +1,4 @@
-"""States whose phase or density the rounding of their T and p decides."""
+"""States whose phase the rounding of their T and p decides."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from eosctl.engine.surface import Surface
 _COARSEST_P = 0.05  # relative
 _COARSEST_T = 0.5  # K
 _NODES = 200  # ln p is so nearly straight in 1 / T that these give it to well under 1 %
-_CRITICAL_T, _CRITICAL_P = 0.05, 2e-3  # K and relative: a critical point that is printed to four and three digits
 
 
 @lru_cache(256)
@@ -44,19 +43,3 @@ def meets_saturation(surface: Surface, T: Array, p: Array, dT: Array, dp: Array)
     colder = np.array(surface.saturated(T - dT, "p"))
     warmer = np.array(surface.saturated(np.minimum(T + dT, surface.boundary.highest[0]), "p"))
     return np.asarray(((p + dp >= colder) & (p - dp <= warmer)).any(axis=0))
-
-
-def largest_rounding(values: Array) -> Array:
-    """Half a unit in the last decimal that is not zero, down to the sixth."""
-    half = np.full(values.size, 0.5e-6)
-    for decimals in range(5, -1, -1):
-        half[values.round(decimals) == values] = 0.5 * 10.0**-decimals
-    return half
-
-
-def at_critical_point(surface: Surface, T: Array, p: Array) -> Mask:
-    """Whether T and p may be the critical constants, as the source prints them or as the equation has them."""
-    found = np.zeros(T.size, bool)
-    for T_c, p_c in (surface.critical[:2], (surface.limits.T_critical, surface.limits.p_critical)):
-        found |= (np.abs(T - T_c) <= _CRITICAL_T) & (np.abs(p - p_c) <= _CRITICAL_P * p_c)
-    return found

@@ -5,10 +5,11 @@ import numpy as np
 from eosctl.arrays import Array, Mask
 from eosctl.engine import interface
 from eosctl.engine.boundary import CriticalPoint
+from eosctl.engine.fluid import Fluid
 from eosctl.engine.saturated import Saturation
 from eosctl.engine.state import State
+from eosctl.substances.fluid_file.records import Uncertainties
 from eosctl.substances.fluid_file.schema import UNCERTAIN_PROPERTIES
-from eosctl.substances.pure.model import Model
 
 
 def in_critical_region(critical: CriticalPoint, T: Array, rho: Array) -> Mask:
@@ -22,24 +23,23 @@ def _base(name: str) -> str:
     return "rho" if base == "v" else base
 
 
-def may_be_stated(model: Model | None, name: str) -> bool:
-    """Whether the model's paper states an uncertainty of this property anywhere; with no model, whether any may."""
-    if model is None:
-        return _base(name) in UNCERTAIN_PROPERTIES
-    return any(entry.property == _base(name) for entry in model.uncertainties.entries)
+def may_be_stated(stated: Uncertainties | None, name: str) -> bool:
+    """Whether a paper states an uncertainty of this property anywhere; with none, whether any may."""
+    return _base(name) in (UNCERTAIN_PROPERTIES if stated is None else [entry.property for entry in stated.entries])
 
 
-def stated_uncertainty(model: Model, result: State | Saturation, name: str) -> Array:
+def stated_uncertainty(stated: Uncertainties, fluid: Fluid, result: State | Saturation, name: str) -> Array:
     """In percent, NaN where the paper states none."""
     if isinstance(result, State) and name.endswith(("_liq", "_vap")):
-        result = model.fluid.saturation(T=np.where(result.q >= 0, result.T, np.nan))
+        result = fluid.saturation(T=np.where(result.q >= 0, result.T, np.nan))
     state = result if isinstance(result, State) else result.vapor if name.endswith("_vap") else result.liquid
-    name, everything = _base(name), model.uncertainties.entries
-    entries = [entry for entry in everything if entry.property == name]
+    name = _base(name)
+    if not (entries := [entry for entry in stated.entries if entry.property == name]):
+        return np.full(state.T.size, np.nan)
     T, p, q = state.T, state.p, state.q
     wet = (q > 0) & (q < 1)
-    critical = in_critical_region(model.surface.critical, T, state.rho) & ~wet
-    ordinary = ~(critical & model.uncertainties.except_critical)
+    critical = in_critical_region(interface.surface_of(fluid).critical, T, state.rho) & ~wet
+    ordinary = ~(critical & stated.except_critical)
     single = ordinary & (np.isnan(q) | (name != "rho"))  # saturated densities have figures of their own
     regions = {
         "any": ordinary & ~(wet & (name == "rho")),

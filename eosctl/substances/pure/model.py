@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
-from eosctl.arrays import Array, Index
+from eosctl.arrays import Array, Mask
 from eosctl.engine import interface
-from eosctl.engine.composition import Composition
 from eosctl.engine.equations.ancillary import THETAS, Ancillary
 from eosctl.engine.equations.cubic import LagoSoundSpeed
 from eosctl.engine.equations.equation import Equation
@@ -19,7 +19,9 @@ from eosctl.engine.equations.ideal import IdealGas
 from eosctl.engine.equations.melting import MeltingLine, MeltingPart
 from eosctl.engine.fluid import REFERENCES, Fluid
 from eosctl.engine.pure.surface import PureSurface
+from eosctl.engine.request import FlashOptions
 from eosctl.engine.surface import Limits, Surface
+from eosctl.engine.transport_values import models_for
 from eosctl.errors import FluidError, InputError
 from eosctl.substances.fluid_file.records import (
     CheckTable,
@@ -32,6 +34,9 @@ from eosctl.substances.fluid_file.records import (
 )
 from eosctl.substances.fluid_file.schema import changed, needed_format
 from eosctl.substances.fluid_file.shapes import Printed, Toml, spelled
+from eosctl.substances.helmholtz import vocabularies
+from eosctl.substances.substance import Inputs, Solution, Substance
+from eosctl.tables.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
     from eosctl.engine.transport_values import Transport
@@ -108,8 +113,8 @@ def _unit_of(key: str) -> float:
     return {"p": MPA, "rho": MOL_DM3}.get(key.partition("_")[0], 1.0)
 
 
-class Model:
-    """`spec` is the model's validated table, and `document` the file that holds it. Only the library reads those."""
+class Model(Substance):
+    """`spec` is the model's validated table, and `document` the file that holds it. Only `substances` reads those."""
 
     def __init__(
         self,
@@ -122,6 +127,7 @@ class Model:
         """`open_reference` gives the other fluids that its transport models name."""
         self.document, self.name, self.spec, self.vapor_of = document, name, spec, vapor_of
         self.label, self.open_reference = f"{document['name']}:{name}", open_reference
+        self.identity = identity_of(document)
 
     def replaced(self, spec: Toml, name: str | None = None) -> Model:
         return Model(self.document, name or self.name, spec, self.vapor_of, self.open_reference)
@@ -129,32 +135,64 @@ class Model:
     def renamed(self, name: str) -> Model:
         return self.replaced(self.spec, name)
 
-    @cached_property
-    def composition(self) -> Composition:
-        return Composition.pure(self.identity.name)
+    @property
+    def basis(self) -> Equation:
+        return self.equation
 
-    def at(self, composition: Composition) -> Model:
-        """A mixture at other fractions, which may differ from point to point."""
-        return self
+    def vocabularies(self) -> Mapping[str, Vocabulary]:
+        return vocabularies.OF_BLEND if self.composition.is_mixture else vocabularies.OF_PURE_FLUID
 
-    def among(self, points: Index | slice) -> Model:
-        """For some of its points, if each has its own composition."""
-        return self if self.composition.mol.shape[1] == 1 else self.at(self.composition.among(points))
+    def kind_of(self, name: str, inputs: Collection[str]) -> str:
+        return vocabularies.kind_of(name, inputs)
+
+    def branches(self, inputs: Collection[str]) -> Mapping[str, str]:
+        return vocabularies.branches(inputs)
+
+    def solve(self, kind: str, inputs: Inputs, options: FlashOptions) -> Solution:
+        if kind not in ("state", "saturation"):
+            from eosctl.substances.helmholtz.formulas import Formulas
+
+            return Formulas(self.fluid, inputs)
+        from eosctl.substances.helmholtz.solution import FluidStates
+
+        return FluidStates(self, self.fluid, self.uncertainties, inputs, options)
+
+    def footnotes(self, names: Collection[str]) -> list[str]:
+        zero = [f"Zero of h and s: {self.reference}"] if any(map(vocabularies.depends_on_zero, names)) else []
+        return [*zero, self.source.citation]
+
+    def lacks(self, names: Iterable[str]) -> str:
+        for name in models_for(names):
+            if name not in self.transport_sources:
+                return f"{self.identity.name} has no model of {name.replace('_', ' ')}{self.why_no_transport(name)}"
+        return ""
+
+    def estimates(self, names: Iterable[str]) -> list[str]:
+        return [
+            f"the {name.replace('_', ' ')} of {self.identity.name} is an estimate; see `eosctl info`"
+            for name in models_for(names)
+            if name in self.transport_sources and self.transport_sources[name].estimate
+        ]
+
+    def states_uncertainty(self, name: str) -> bool:
+        from eosctl.substances.helmholtz.uncertainty import may_be_stated
+
+        return may_be_stated(self.uncertainties, name)
+
+    def is_beyond_range(self, T: Array, p: Array) -> Mask:
+        return self.surface.range_status(T, p) > 0
+
+    def is_near_critical(self, T: Array, rho: Array) -> Mask:
+        from eosctl.substances.helmholtz.uncertainty import in_critical_region
+
+        return in_critical_region(self.surface.pseudocritical, T, rho)
 
     def opened(self) -> Model:
         """A mixture without its fractions."""
         return self
 
-    def at_points(self, z: Array | None) -> Model:
-        """A mixture without fractions at its components' mole fractions, a column for each point."""
-        return self if z is None else self.at(self.composition.at(z))
-
     def same_as(self, other: Model) -> bool:
         return self.spec == other.spec
-
-    @cached_property
-    def identity(self) -> Identity:
-        return identity_of(self.document)
 
     @cached_property
     def source(self) -> Source:
@@ -291,11 +329,6 @@ class Model:
     def reference(self) -> str:
         return str(self.spec.get("reference_state", "not stated"))
 
-    @property
-    def cautions(self) -> list[str]:
-        """What a user is to be told on each use."""
-        return []
-
     @cached_property
     def fluid(self) -> Fluid:
         return Fluid(self.document["name"], self.name, self.surface, self.reference)
@@ -329,10 +362,6 @@ class Model:
     def labelled(self, reference: str) -> Model:
         """With another name for the zero that it has."""
         return self.replaced(self.spec | {"reference_state": reference})
-
-    def acentric_factor(self) -> float:
-        T, p, _ = self.fluid.critical
-        return float(-1 - np.log10(self.fluid.state(T=[0.7 * T], q=0, extrapolate=True).p[0] / p))
 
     def reference_met(self) -> str | None:
         """The convention for the zero of h and s that the equation meets, if any."""

@@ -15,14 +15,15 @@ from eosctl.errors import InputError
 from eosctl.messages import Note
 from eosctl.tables.headers import Header, parse_header, split_brackets
 from eosctl.tables.numbers import canonical, decimal_mark, is_ambiguous, is_number, parse_column
-from eosctl.tables.quantities import PHASE_WORDS
+from eosctl.tables.quantities import PHASE_WORDS, Own
 from eosctl.tables.read.cells import GAP, SPACED, aligned, is_blank, is_comment, split
 from eosctl.tables.read.layout import SAMPLE_LINES, SEARCH_LINES, Layout, find_layout
 from eosctl.tables.read.plain import PlainColumns
 from eosctl.tables.read.records import PAUSE, UNCALCULATED, Chunk, Number
-from eosctl.tables.read.source import MAX_LINE, InputFile
+from eosctl.tables.read.source import MAX_LINE
 from eosctl.tables.units import Unit, is_unit
 
+RENAME = "rename one, in the file or with --columns"
 _BLOCK = 32000  # rows
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": GAP, "spaces": GAP}
 _SUMMARY = (
@@ -47,6 +48,7 @@ class ReadOptions(NamedTuple):
     basis: str | None = None  # mol or mass, for fractions whose headers do not say
     named: Collection[str] = ()  # headers that the user has named, which need not be recognised
     is_fraction: Callable[[str], bool] | None = None  # tells the headers of a composition, where one is wanted
+    own: Own = ()
 
 
 class Rows(NamedTuple):
@@ -64,6 +66,8 @@ class Table:
         self.name, self.layout, self.options = name, layout, options
         self.headers, self._known, self._decimal = list(layout.headers), layout.known, options.decimal
         self._marks: dict[int, str] = {}
+        if options.own:
+            self.headers = [parse_header(header.text, options.own) for header in self.headers]
 
     @property
     def has_decimal_commas(self) -> bool:
@@ -79,7 +83,7 @@ class Table:
         if problem := (header or self.headers[column]).problem:
             raise InputError(f"{self.where(self.layout.header_line, column)}: {problem}")
 
-    def only(self, columns: list[int], name: str, remedy: str = "rename one, in the file or with --columns") -> int:
+    def only(self, columns: list[int], name: str, remedy: str = RENAME) -> int:
         """The one of several columns that can be meant."""
         if len(columns) > 1:  # beside T, a bare t is a time
             columns = [k for k in columns if self.headers[k].text.strip() != "t"] or columns
@@ -92,15 +96,6 @@ class Table:
             )
         self.check(columns[0])
         return columns[0]
-
-    def find(self, name: str, uncertainty: bool = False) -> int | None:
-        """The one column of a quantity. Its unit must be known."""
-        found = [
-            k
-            for k, h in enumerate(self.headers)
-            if h.quantity and h.plain and (h.quantity.name, h.uncertainty) == (name, uncertainty)
-        ]
-        return self.only(found, name) if found else None
 
     def unit(self, column: int, note: Note, header: Header | None = None) -> Unit:
         """Says what it assumes. `header` is the user's reading of the column, in place of its own."""
@@ -318,8 +313,12 @@ def open_table(name: str, source: Iterable[Chunk], options: ReadOptions) -> tupl
         raise InputError("--delimiter must be one character, or tab, comma, semicolon or space")
     chunks, head, layout = iter(source), PAUSE, None
 
+    def is_wanted(text: str) -> bool:
+        is_own = options.own and parse_header(text, options.own).quantity in options.own
+        return bool(is_own or (options.is_fraction and options.is_fraction(text)))
+
     def found() -> Layout:
-        return find_layout(head.records, delimiter, options.columns, options.named, options.is_fraction)
+        return find_layout(head.records, delimiter, options.columns, options.named, is_wanted)
 
     for chunk in chunks:
         chunk = chunk.part(sum(line <= options.skip for line in chunk.lines)) if options.skip else chunk
@@ -346,13 +345,3 @@ def open_table(name: str, source: Iterable[Chunk], options: ReadOptions) -> tupl
             yield from (chunk.part(k, k + _BLOCK) for k in range(0, max(len(chunk.records), 1), _BLOCK))
 
     return Table(name, layout, options), blocks()
-
-
-def read_whole(name: str, source: Iterable[Chunk], options: ReadOptions) -> tuple[Table, Rows]:
-    table, chunks = open_table(name, (chunk for chunk in source if chunk.records), options)
-    return table, table.rows(Chunk.joined(list(chunks)))
-
-
-def read_file(path: str, options: ReadOptions, note: Note) -> tuple[Table, Rows]:
-    source = InputFile(path, options.encoding, options.sheet, note)
-    return read_whole(source.name, source, options)

@@ -1,0 +1,156 @@
+"""The output of `batch` as a check table: its copied columns, then each point's results, and last a status."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from eosctl.columns.fraction_columns import fraction_of
+from eosctl.columns.points import Point
+from eosctl.columns.resolver import Resolver
+from eosctl.engine import status
+from eosctl.engine.request import FlashOptions
+from eosctl.errors import InputError
+from eosctl.evaluate.props import wanted_props
+from eosctl.measurements.checks.cells import Check, CheckedStates, checked_states
+from eosctl.substances.catalog import LoadOptions
+from eosctl.substances.fluid_file.records import CheckTable
+from eosctl.tables.derivatives import derivative_named
+from eosctl.tables.headers import Header
+from eosctl.tables.quantities import SATURATION, STATE, Quantity
+from eosctl.tables.units import SI, Unit
+
+# Relative. A flash's last digits depend on the processor and on how many rows are solved together, and near a critical
+# point some results magnify that.
+_REPRODUCIBLE = 1e-8
+
+
+class _Written(NamedTuple):
+    column: int
+    tag: str
+    quantity: Quantity
+    unit: Unit
+
+
+def is_written(file: Resolver) -> bool:
+    last, cells = file.table.headers[-1], file.rows.columns[-1]
+    return last.text.strip() == "status" and bool(cells) and {cell.strip() for cell in cells} <= set(status.WORDS)
+
+
+def _as_written(file: Resolver, text: str, tag: str) -> tuple[Quantity, Unit] | None:
+    """A header's quantity and unit, if it is spelled just as `batch` spells a result at that point."""
+    suffix = re.escape(f"_{tag}" if tag else "")
+    if match := re.fullmatch(rf"U\((\w+){suffix}\) \[%\]", text):
+        return Quantity(f"U({match[1]})", "uncertainty", ""), Unit("%")
+    if not (match := re.fullmatch(rf"([^\[]+?){suffix}(?: \[(.+)\])?", text)):
+        return None
+    name, label = match.groups("")
+    if name in (*file.vocabulary.results, "M") or derivative_named(name) or name.startswith(("x_", "y_", "z_")):
+        with suppress(InputError):
+            (quantity, unit), *others = wanted_props(f"{name}[{label}]" if label else name, file.vocabulary, "molar")
+            return (quantity, unit) if (quantity.name, unit.label, others) == (name, label, []) else None
+    return None
+
+
+def _is_composition(file: Resolver, column: int) -> bool:
+    """Whether a fraction goes on with those before it: another component, in the same phase."""
+    blend = file.substance.composition if file.substance else None
+    *before, own = (fraction_of(header.text, blend) for header in file.table.headers[: column + 1])
+    earlier = [each for each in before if each and (each.fluid or each.number)]
+    goes_on = own and all(each.symbol == own.symbol and each.fluid != own.fluid for each in earlier)
+    return bool(file.has_fractions and goes_on)
+
+
+def _results(file: Resolver) -> list[_Written]:
+    """The run of such headers that ends the table. Copied columns may be spelled alike, and so begin it."""
+    texts, found, tag = [header.text.strip() for header in file.table.headers], list[_Written](), ""
+    for k in reversed(range(len(texts) - 1)):
+        if match := re.fullmatch(r"status_(\w+)", texts[k]):
+            tag = match[1]
+        prop = (STATE["status"], SI) if match else _as_written(file, texts[k], tag)
+        if not prop or texts[k] in texts[k + 1 :] or _is_composition(file, k):
+            break
+        found.insert(0, _Written(k, tag, *prop))
+    return found if tag else [*found, _Written(len(texts) - 1, "", STATE["status"], SI)]
+
+
+def _explains(file: Resolver, point: Point, results: Sequence[_Written]) -> bool:
+    """Whether a point has results, and inputs in each row that did not fail."""
+    if len(own := [result for result in results if result.tag == point.tag]) < 2:
+        return False
+    solved = [cell.strip() in status.WORDS[: status.EXTRAPOLATED + 1] for cell in file.rows.columns[own[-1].column]]
+    filled = {name: ~np.isnan(file.table.numbers(file.rows, f.column, f.header)[0]) for name, f in point.inputs.items()}
+    sets = {tuple(name for name in filled if filled[name][row]) for row in np.flatnonzero(solved)}
+    return all(file.vocabulary.suffices({*names, *point.constants}) for names in sets)
+
+
+def _split(file: Resolver, results: list[_Written]) -> tuple[list[Point], list[_Written]]:
+    """The points and the true results, by the fewest copied columns that fix the states."""
+    table, headers, note, choice = file.table, file.table.headers, file.note, file.choice
+    names = {result.quantity.name for result in results}
+    of_one_state = names & {"q", "phase"} or any(f"{name}_liq" in SATURATION for name in names)
+    kinds = (
+        [True] if choice.saturated else [True, False] if names & set(SATURATION) and not of_one_state else [False, True]
+    )
+    tags = choice.points or [result.tag for result in results if result.tag and result.quantity.name == "status"]
+    file.note, refusals = lambda message: None, []
+    for saturated in kinds:
+        file.choice = choice._replace(points=tags, saturated=saturated)
+        for start, result in enumerate(results):
+            table.headers = headers[: result.column]
+            try:
+                points = file.chosen_points()
+            except InputError as error:
+                refusals.append(error)
+                continue
+            finally:
+                table.headers += headers[result.column :]
+            if all(_explains(file, point, results[start:]) for point in points):
+                file.note = note
+                return points, results[start:]
+    problem = refusals[0] if refusals else f"{table.name}: it has no results beside its inputs"
+    raise InputError(f"{problem}. For the output of batch, give the options that batch had")
+
+
+def _check(file: Resolver, result: _Written, about: CheckTable) -> Check:
+    column, tag, quantity, unit = result
+    if quantity.kind == "text":
+        return Check.of_words(file, column, quantity, tag, about)
+    check = Check.of_numbers(file, column, Header(file.table.headers[column].text, quantity, unit), tag, about)
+    # A value near zero, as h may be, has the error of the others in its column.
+    sizes = np.fmax(check.sizes, np.median(check.sizes) if check.rows.size else 0.0)
+    return check._replace(half_digit=check.half_digit + _REPRODUCIBLE * sizes)
+
+
+def written_checks(
+    file: Resolver, about: CheckTable, loading: LoadOptions, options: FlashOptions
+) -> list[CheckedStates]:
+    table, results = file.table, _results(file)
+    headers, table.headers = table.headers, table.headers[: results[0].column]
+    columns = file.substance_columns(loading)
+    table.headers += headers[results[0].column :]
+    points, results = _split(file, results)
+    used = {*columns.columns, *(k for point in points for field in point.inputs.values() for k in field.headers)}
+    copied = [k for k in range(results[0].column) if k not in used and table.headers[k].quantity]
+    file.note(
+        f"{table.name} is read as the output of batch, with its states from {table.listed(sorted(used)) or '--set'}"
+        + (f"; copied, and not checked: {table.listed(copied)}" if copied else "")
+    )
+    statuses = [file.rows.columns[result.column] for result in results if result.quantity.name == "status"]
+    for line, whole, *own in zip(file.rows.lines, file.rows.columns[-1], *statuses, strict=True):
+        if whole.strip() != max((cell.strip() for cell in own), key=lambda word: (*status.WORDS, word).index(word)):
+            raise InputError(f"{table.where(line)}: its status is not the worst of its points', as batch writes it")
+    found, extrapolated = [], any("extrapolated" in cells for cells in statuses)
+    for point in points:
+        # A phase that follows the inputs may be a copied label. If it is a result, it picks the branch that it shows.
+        label = results[0].column if (results[0].tag, results[0].quantity.name) == (point.tag, "phase") else None
+        point = point._replace(phase=None if options.phase else label if point.phase is None else point.phase)
+        states = checked_states(file, columns, point, options._replace(extrapolate=extrapolated))
+        found.append(
+            states._replace(checks=[_check(file, result, about) for result in results if result.tag == point.tag])
+        )
+    return found

@@ -19,7 +19,7 @@ class Saturation(LazyResult):
     liquid: State
     vapor: State
 
-    def __init__(self, liquid: State, vapor: State, codes: Codes | None = None) -> None:
+    def __init__(self, liquid: State, vapor: State, *, codes: Codes | None = None) -> None:
         codes = np.maximum(liquid._codes, vapor._codes) if codes is None else codes
         vars(self).update(liquid=liquid, vapor=vapor, shape=liquid.shape, _codes=codes, _known={})
 

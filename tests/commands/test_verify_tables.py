@@ -85,6 +85,13 @@ def test_a_phase_column_alone_is_checked(cli):
     assert judged(result) == [("phase", "FAIL", ""), ("phase", "pass", "")]
 
 
+def test_labelled_vapour_pressures_are_still_those(cli):
+    p = CP.PropsSI("P", "T", 300, "Q", 0, "R134a")
+    table = write("t.csv", f"T [K],p [Pa],U(p) [%],phase\n300,{p:.0f},1,liquid\n300,{p:.0f},1,vapor\n")
+    result = cli("verify R134a --strict -f csv --table", table)
+    assert (result.code, judged(result)) == (0, [("p", "pass", "")] * 2)
+
+
 def test_a_blends_chart_asks_for_bubble_or_dew(cli):
     p = CP.PropsSI("P", "T", 273.15, "Q", 0, "R404A.mix") / 1e5
     table = write("t.csv", f"Temp (°C),Pressure (bar)\n0,{p:.3f}\n")

@@ -36,7 +36,7 @@ def random_inputs(rng, fluid, critical):
     wet = fluid.state(T=critical.T * rng.uniform(0.75, 0.95, COUNT), q=rng.uniform(0, 1, COUNT))
     chosen = (np.arange(COUNT) >= COUNT - 3) | ("q" in pair) | np.isnan(state.T)
     inputs = {name: np.where(chosen, getattr(wet, name), getattr(state, name)) for name in pair}
-    inputs[pair[0]][-1] *= 1e-2 if pair[0] == "T" else rng.choice([-1, 1e6])
+    inputs[pair[0]][-1] *= 1e-2 if pair[0] == "T" else 1e6 if "q" in pair else -1
     return {name: np.nan_to_num(values, nan=1.0) for name, values in inputs.items()}
 
 

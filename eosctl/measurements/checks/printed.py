@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from eosctl.columns.points import Point
 from eosctl.columns.resolver import ColumnOptions, Resolver
 from eosctl.engine.request import FlashOptions
-from eosctl.engine.state import PHASES
 from eosctl.errors import FluidError
-from eosctl.measurements.checks.cells import Check, CheckedStates, checked_states
+from eosctl.measurements.checks.cells import Check, CheckedStates, checked_states, phases_meant
+from eosctl.measurements.points import Points, calculated
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.fluid_file.records import CheckTable
+from eosctl.substances.helmholtz.evidence import LABEL_BAND
 from eosctl.substances.helmholtz.vocabularies import depends_on_zero
 from eosctl.substances.pure.model import Model
 from eosctl.substances.substance import Substance
@@ -28,12 +31,26 @@ def _cells(file: Resolver, name: str) -> list[str]:
     return [cell.strip() for cell in own[0]] if own else []
 
 
+def _has_vapor_pressures(file: Resolver) -> bool:
+    """Whether T, p and a phase are those of saturated states, and not states whose phases are to be checked."""
+    if not file.substance or not any(map(phases_meant, filter(None, _cells(file, "phase")))):
+        return bool(file.substance)
+    if file.substance.composition.is_mixture:
+        return False
+    basis = file.substance.basis
+    T, p = (
+        own.unit.to_si(own.read(file.table, file.rows, basis)[0], basis)
+        for own in (file.field(name, basis) for name in "Tp")
+    )
+    return bool((np.abs(calculated(file.substance, Points("p", {"T": T}, p)) - p) <= LABEL_BAND * p).all())
+
+
 def _usual_inputs(file: Resolver) -> list[str]:
     """The first columns if T is one of them, or else the roundest. Of saturated phases, T or p alone."""
     names, vocabulary, constants = set(file.names) - {"status", *READINGS}, file.vocabulary, len(file.choice.constants)
     inputs, count = [name for name in file.names if name in vocabulary.inputs], len(vocabulary.sets[0]) - constants
-    if not set(_cells(file, "phase")) & set(PHASES[1:]):
-        names.discard("phase")
+    if names == {"T", "p", "phase"} and _has_vapor_pressures(file):
+        names.remove("phase")
     if names & set(SATURATION) or (names == {"T", "p"} and not constants):
         return [name for name in inputs if name in ("T", "p")][:1]
     if "T" not in inputs[:count]:
@@ -93,7 +110,7 @@ def _unchecked(file: Resolver, checks: dict[int, Check], used: set[int]) -> Iter
             if unknown := sorted({cell for cell in filled if cell.lower() not in MISSING} - set(checks[k].printed)):
                 file.note(f"{file.table.name}: {unknown[0][:40]!r} is not a known phase, and is not checked")
                 yield text
-        elif filled and k not in checks and k not in used and header.name not in ("phase", "status", *READINGS):
+        elif filled and k not in checks and k not in used and not (header.quantity and header.plain):
             file.note(f"{file.table.name}: the column {text!r} is not a known quantity, and is not checked")
             yield from [text] * any(map(is_number, filled))
 

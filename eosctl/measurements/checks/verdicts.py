@@ -142,12 +142,13 @@ def _on_branch(states: CheckedStates, model: Substance | None, phase: str | None
 
 
 def _merit(outcomes: Sequence[Verdicts], size: int) -> Array:
-    """How well each row's numbers are met. Having a value at all only breaks a tie."""
-    merit = np.zeros(size)
+    """How well each row's numbers are met. Having any number at all only breaks a tie."""
+    merit, has_any = np.zeros(size), np.zeros(size, bool)
     for one in outcomes:
         if one.check.quantity.kind != "text":
-            merit[one.check.rows] += 1.0 * one.met + one.passed + np.isfinite(one.computed) / (len(outcomes) + 1)
-    return merit
+            merit[one.check.rows] += 1.0 * one.met + one.passed
+            has_any[one.check.rows] |= np.isfinite(one.computed)
+    return np.asarray(merit + has_any / 2)
 
 
 def _judged(states: CheckedStates, model: Substance | None) -> list[Verdicts]:

@@ -171,7 +171,7 @@ def _saturated(fluid: Fluid, inputs: Inputs, options: FlashOptions) -> tuple[Sat
     both = interface.saturate(fluid, {line: at}, options)
     codes = interface.codes((both.liquid, both.vapor)[quality_of(name)] if one_sided else both)
     codes = np.maximum(codes, above * np.int8(status.EXTRAPOLATED))
-    return Saturation(both.liquid, both.vapor, codes), {Flag.JUST_CRITICAL: above}
+    return Saturation(both.liquid, both.vapor, codes=codes), {Flag.JUST_CRITICAL: above}
 
 
 def by_evidence(fluid: Fluid, inputs: Inputs, options: FlashOptions) -> tuple[State | Saturation, Flags]:

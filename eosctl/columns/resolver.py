@@ -171,5 +171,5 @@ class Resolver:
 
     def refuse_glide(self, substance: Substance, name: str) -> None:
         """For a T or p that is to be the saturated one."""
-        if substance.composition.is_mixture:
+        if substance.has_glide:
             raise InputError(f"{self.table.name}: a blend has a glide; give --property {name}_bubble or {name}_dew")

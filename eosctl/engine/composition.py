@@ -6,7 +6,6 @@ Typed mixtures, `z_NAME` on the command line, columns of fractions and Python's 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,7 +16,6 @@ SLACK = 0.01  # fractions that miss the whole by no more are scaled to it
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True, eq=False)
 class Composition:
     """`mol` and `mass` have a row for each component, and a column for each point or one for all.
 
@@ -25,15 +23,21 @@ class Composition:
     may be blends. Equal shares stand in until then, and at the points whose fractions are no composition.
     """
 
-    fluid: str
-    names: Sequence[str]  # of the pure components
-    M: Array
-    mol: Array
-    mass: Array
-    own_name: Callable[[str], str] = str  # of a component or a part, from any of its names; empty for another fluid's
-    parts: Mapping[str, Array] = field(default_factory=dict)  # each one's mole fractions of the components
-    faults: Mapping[int, str] = field(default_factory=dict)  # why a point's fractions are no composition
-    scaled: int = 0  # how many points' fractions missed the whole a little
+    faults: Mapping[int, str] = {}  # why a point's fractions are no composition
+    scaled = 0  # how many points' fractions missed the whole a little
+
+    def __init__(
+        self,
+        fluid: str,
+        names: Sequence[str],  # of the pure components
+        M: Array,
+        mol: Array,
+        mass: Array,
+        own_name: Callable[[str], str] = str,  # of a component or a part, from any of its names; empty for any other
+        parts: Mapping[str, Array] = {},  # each one's mole fractions of the components
+    ) -> None:
+        self.fluid, self.names, self.M, self.own_name = fluid, names, M, own_name
+        self.mol, self.mass, self.parts = mol, mass, parts
 
     @staticmethod
     def pure(name: str) -> Composition:
@@ -60,14 +64,17 @@ class Composition:
         """Each component's fraction by mole and by mass, where all points have the same."""
         return dict(zip(self.names, zip(self.mol[:, 0].tolist(), self.mass[:, 0].tolist(), strict=True), strict=True))
 
+    def _with(self, mol: Array, mass: Array, parts: Mapping[str, Array] = {}) -> Composition:
+        return Composition(self.fluid, self.names, self.M, mol, mass, self.own_name, parts)
+
     def opened(self) -> Composition:
         """With its components as its parts."""
-        return replace(self, parts=dict(zip(self.names, np.eye(len(self.names)), strict=True)))
+        return self._with(self.mol, self.mass, dict(zip(self.names, np.eye(len(self.names)), strict=True)))
 
     def at(self, mol: Array) -> Composition:
         """With these mole fractions of the components."""
         mass = mol * self.M[:, None]
-        return Composition(self.fluid, self.names, self.M, mol, mass / mass.sum(axis=0), self.own_name)
+        return self._with(mol, mass / mass.sum(axis=0))
 
     def among(self, points: Index | slice) -> Composition:
         """For some points. If they are all alike, one column serves."""
@@ -75,7 +82,7 @@ class Composition:
             return self
         mol, mass = self.mol[:, points], self.mass[:, points]
         own = slice(1) if (mol == mol[:, :1]).all() else slice(None)
-        return Composition(self.fluid, self.names, self.M, mol[:, own], mass[:, own], self.own_name)
+        return self._with(mol[:, own], mass[:, own])
 
     def fraction(self, key: str, by_mass: bool) -> Array:
         """Of the component that `z_NAME`, `x_NAME` or `y_NAME` means."""
@@ -124,17 +131,17 @@ class Composition:
         shares = np.array([named.get(name, rest) for name in parts])
         miss = np.abs(shares.sum(axis=0) - 1)
         good: Mask = (miss <= SLACK + _ROUNDING) & (shares >= 0).all(axis=0)
-        faults = {k: _fault(list(parts), shares[:, k], total[k]) for k in (~good).nonzero()[0].tolist()}
-        mol, mass = self._of_components(np.array(list(parts.values())).T, np.where(good, shares, 1.0), by_mass)
-        scaled = int((good & (miss > _ROUNDING)).sum())
-        return Composition(self.fluid, self.names, self.M, mol, mass, self.own_name, {}, faults, scaled)
+        found = self._of_parts(np.array(list(parts.values())).T, np.where(good, shares, 1.0), by_mass)
+        found.faults = {k: _fault(list(parts), shares[:, k], total[k]) for k in (~good).nonzero()[0].tolist()}
+        found.scaled = int((good & (miss > _ROUNDING)).sum())
+        return found
 
-    def _of_components(self, inside: Array, shares: Array, by_mass: bool) -> tuple[Array, Array]:
+    def _of_parts(self, inside: Array, shares: Array, by_mass: bool) -> Composition:
         """`inside` has a column of mole fractions for each part, and `shares` a row."""
         M_part = (self.M @ inside)[:, None]
         moles, masses = (shares / M_part, shares) if by_mass else (shares, shares * M_part)
         inside_by_mass = inside * self.M[:, None] / M_part.T
-        return inside @ (moles / moles.sum(axis=0)), inside_by_mass @ (masses / masses.sum(axis=0))
+        return self._with(inside @ (moles / moles.sum(axis=0)), inside_by_mass @ (masses / masses.sum(axis=0)))
 
 
 def _fault(parts: list[str], shares: Array, total: float) -> str:

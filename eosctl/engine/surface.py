@@ -21,7 +21,6 @@ from eosctl.engine.equations.melting import MeltingLine
 from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.transport_values import Transport
 from eosctl.engine.variables import FLAT, Show, Variables, homogeneous, stiffness
-from eosctl.engine.virial import virials
 from eosctl.errors import StateError
 
 Solver = Callable[["Surface", InputPair, Array, Array, FlashOptions], tuple[Variables, Codes]]
@@ -160,6 +159,8 @@ class Surface(ABC):
         return self.pseudocritical
 
     def virials(self, T: Array) -> dict[str, Array]:
+        from eosctl.engine.virial import virials
+
         return virials(self.equation, T)
 
     @cached_property

@@ -89,9 +89,9 @@ def compare(model: Substance, data: DataSet) -> Comparison:
 
 def near_critical(model: Substance, data: DataSet) -> np.ndarray:
     """Which of a set of densities lie where a small error in pressure is a large one in density."""
-    if data.property != "rho" or "T" not in data.points.given or model.composition.is_open:
+    if data.property != "rho" or "T" not in data.points.given:
         return np.zeros(data.lines.size, bool)
-    return model.is_near_critical(data.points.given["T"], data.points.values)
+    return model.at_points(data.points.z).is_near_critical(data.points.given["T"], data.points.values)
 
 
 def as_pressures(data: DataSet) -> DataSet:

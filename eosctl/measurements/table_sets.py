@@ -48,7 +48,7 @@ def table_sets(
     sets, by_phase = [], edges_by_phase(file)
     for name in properties or recognised(file):
         edges = [edge for edge in by_phase if name == f"{edge[0]}_sat"]
-        if name in by_phase and not (properties or substance.composition.is_mixture):
+        if name in by_phase and not (properties or substance.has_glide):
             edges = [name]
         sets += [_as_vapor_pressures(file.data_set(substance.basis, edge, labels, False)) for edge in edges]
         if not edges:

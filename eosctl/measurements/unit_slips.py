@@ -60,7 +60,7 @@ def unit_slip(model: Substance, data: DataSet) -> UnitSlip | None:
     with np.errstate(all="ignore"):
         before = _median_deviation(model, points)
         # Any mixture's model may miss by some percent, and each wrong unit would cost a search for its states.
-        if before < (_FITS * _GAIN if model.composition.is_open and points.kind == "saturation" else _SUSPECT):
+        if before < (_FITS * _GAIN if points.z is not None and points.kind == "saturation" else _SUSPECT):
             return None
         for name in (points.name, *points.given):
             header = data.headers[name]

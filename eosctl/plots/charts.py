@@ -83,7 +83,7 @@ def _critical(model: Model) -> CriticalPoint:
 def _coldest(model: Model, T: float) -> float:
     """Within the range, and above any split of a blend into two liquids."""
     T = max(T, model.surface.limits.T_min)
-    if not model.composition.is_mixture:
+    if not model.has_glide:
         return T
     tried = np.linspace(T, _critical(model).T, 50)
     return float(tried[(model.fluid.state(T=tried, q=0).status == "ok").argmax()])

@@ -66,7 +66,7 @@ def _envelope(surface: BlendSurface, T_low: float, q: float) -> State:
 def dome(model: Model, T_low: float, q: float) -> State:
     if isinstance(surface := model.surface, BlendSurface) and q in (0, 1):
         return _envelope(surface, T_low, q)
-    T_c = surface.critical.T * (1 - 2e-4 if model.composition.is_mixture else 1)  # nearer in, a blend's phases blur
+    T_c = surface.critical.T * (1 - 2e-4 if model.has_glide else 1)  # nearer in, a blend's phases blur
     return model.fluid.state(
         T=T_c - (T_c - T_low) * (1 - _SHARE) ** 3 if T_c else T_low + 0 * _SHARE, q=q, extrapolate=True
     )
@@ -75,7 +75,7 @@ def dome(model: Model, T_low: float, q: float) -> State:
 def isobar(model: Model, p: float, T_low: float, T_high: float) -> list[State]:
     """Its liquid, then its vapour; or above the critical pressure its cold and hot parts. Not the solid."""
     fluid, critical = model.fluid, model.surface.critical
-    if model.composition.is_mixture:
+    if model.has_glide:
         ends = fluid.state(T=np.linspace(T_low, T_high, 300), p=p, extrapolate=True).s
         s = np.append(ends, fluid.state(p=p, q=np.linspace(0, 1, 41), extrapolate=True).s)
         return [fluid.state(p=p, s=np.unique(s), extrapolate=True)]

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from eosctl.errors import FluidError
 from eosctl.messages import Note
 from eosctl.substances.blend import names as compositions
-from eosctl.substances.chemical_names import by_chemical_name
 from eosctl.substances.fluid_file.schema import is_blend, validate, validate_model
 from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.formats.reading import read_document, shipped_document
@@ -132,6 +131,8 @@ def _named(name: str, model: str | None) -> Toml:
         return exact[0][1]
     if shipped or matches:  # the fluid is known, and the caller says which models it has
         return shipped or matches[0][1]
+    from eosctl.substances.chemical_names import by_chemical_name
+
     if fluid := by_chemical_name(name):  # last, since a user's own file may have that name
         return _named(fluid, model)
     import difflib

@@ -116,6 +116,11 @@ class Substance(ABC):
         """A mixture at other fractions, which may differ from point to point."""
         return self
 
+    @property
+    def has_glide(self) -> bool:
+        """Whether its bubble and dew points may differ, so that it has no one vapour pressure."""
+        return self.composition.is_mixture
+
     def kind_of(self, name: str, inputs: Collection[str]) -> str:
         """The kind of question that it is to ask for this result at these inputs."""
         return "state"

@@ -78,16 +78,12 @@ def _in_range(one: Comparison, only: bool) -> Comparison | None:
     return one
 
 
-def _horizontal(models: Sequence[Substance], against: str | None) -> str | None:
+def _horizontal(comparisons: Sequence[Comparison], against: str | None) -> str | None:
     """T, p, or `z_NAME` with a component's own name."""
     if not against or against in ("T", "p"):
         return against
-    for model in models:
-        composition = model.composition
-        if (
-            composition.is_open
-            and (name := composition.own_name(against[2:] or composition.names[0])) in composition.names
-        ):
+    for composition in (one.model.composition for one in comparisons if one.data.points.z is not None):
+        if (name := composition.own_name(against[2:] or composition.names[0])) in composition.names:
             return f"z_{name}"
     raise InputError(f"--against {against} needs a mixture without fractions that has that component, such as R32/R125")
 
@@ -103,7 +99,7 @@ def _plot(
         raise InputError(f"--line names no equation other than {models[0].label}")
     for model in others:
         model.require([one.data.property for one in comparisons])
-    figure = options.figure._replace(against=_horizontal(models, options.figure.against))
+    figure = options.figure._replace(against=_horizontal(comparisons, options.figure.against))
     with canvas(options.plot or "", models, units, figure) as page:
         draw_deviations(page, comparisons, DeviationLayout(options.choice.keys, options.absolute, others))
     note_off_scale(page)

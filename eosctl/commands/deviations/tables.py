@@ -97,7 +97,7 @@ def point_columns(
     headers += [number("T", T.label), number("p", p.label), number("measured"), number("calculated"), text("unit")]
     headers += [number("deviation", "" if absolute else "%", 4), text("phase"), text("status")]
     components = dict.fromkeys(
-        name for c in comparisons if c.model.composition.is_open for name in c.model.composition.shares
+        name for c in comparisons if c.data.points.z is not None for name in c.model.composition.names
     )
     fractions = [
         Column(f"z_{name}", np.array(_as_read(np.concatenate([c.fraction(name) for c in comparisons]))), "mol/mol")

@@ -37,7 +37,7 @@ def _free_names(free: Sequence[str], has_departure: bool) -> list[str]:
 def _at_its_composition(blend: Blend, data: DataSet) -> DataSet:
     """Points that were read for a blend of one composition, as points of the pair."""
     z = blend.composition.mol.repeat(data.lines.size, axis=1)
-    return data if blend.composition.is_open else data._replace(points=data.points._replace(z=z))
+    return data if data.points.z is not None else data._replace(points=data.points._replace(z=z))
 
 
 def _cautions(result: PairFit) -> Iterator[str]:

@@ -137,13 +137,13 @@ def draw(
     figure, by_composition = _KINDS[kind], kind in ("pxy", "txy")
     chosen = open_models(fluid, models, loading, needs_fractions=not by_composition)
     if by_composition:  # the figure has every composition, and each measured point its own
-        chosen = [model if model.composition.is_open else model.opened() for model in chosen]
+        chosen = [model.opened() for model in chosen]
     first = chosen[0]
     for model in chosen:
         if figure.fluids == "pure":
             pure(model, f"plot {kind}")
         model.require([kind.replace("-", "_")])
-        if figure.fluids == "blend" and not model.composition.is_mixture:
+        if figure.fluids == "blend" and not model.has_glide:
             raise InputError(f"plot {kind} is for blends, and {model.identity.name} is a pure fluid")
     basis = first.at_points(first.composition.mol) if by_composition else first  # T and p need no composition
     given = _levels(kind, Grid(basis, levels, ("T", "p"), reading.units).si, options.along, options.against)

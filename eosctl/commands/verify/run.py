@@ -23,6 +23,7 @@ from eosctl.measurements.checks.printed import own_checks, printed_checks
 from eosctl.measurements.checks.verdicts import FAIL, Counts, Verdicts, verify
 from eosctl.measurements.checks.written import is_written, written_checks
 from eosctl.messages import note, say, warn
+from eosctl.substances.blend.model import Blend
 from eosctl.substances.catalog import LoadOptions, find, pair_checks
 from eosctl.substances.fluid_file.records import CheckTable
 from eosctl.substances.opening import open_model, pure
@@ -70,12 +71,8 @@ def _note_unchecked(models: Sequence[Model]) -> None:
 
 def _checked(label: str, loading: LoadOptions) -> list[str]:
     """A blend without check values of its own is verified by those of its components and pairs."""
-    model = find(label, loading)
-    if not model.composition.is_mixture or model.checks:
+    if not isinstance(model := find(label, loading), Blend) or model.checks:
         return [label]
-    from eosctl.substances.blend.model import Blend
-
-    assert isinstance(model, Blend)
     note(f"the equation of {model.identity.name} has no check values, so its components and pairs are verified")
     _note_unchecked([model])
     own = [label] if model.transport_checks else []
@@ -207,7 +204,7 @@ def verify_models(
     elif outcomes and not diagnosed:
         show_values(results[0], out)
     if not paths and not diagnose:
-        _note_unchecked([each for each in substances if isinstance(each, Model) and not each.composition.is_mixture])
+        _note_unchecked([each for each in substances if isinstance(each, Model) and not isinstance(each, Blend)])
     if not diagnosed:
         _say_why(outcomes, reading.units)
     empty = [one.label for one in results if not Counts.of(one.outcomes).judged]

@@ -7,7 +7,6 @@ import numpy as np
 from eosctl.arrays import Array, Codes
 from eosctl.engine import status
 from eosctl.engine.flash import direct
-from eosctl.engine.flash.search import search
 from eosctl.engine.request import FlashOptions, InputPair
 from eosctl.engine.surface import ROUNDING, Surface
 from eosctl.engine.variables import Variables
@@ -49,6 +48,8 @@ def _block(surface: Surface, pair: InputPair, x: Array, y: Array, options: Flash
 def _solve(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
     name, at_quality = pair[0], pair in (("T", "q"), ("p", "q"))
     if not (pair in (("T", "p"), ("T", "rho")) or (at_quality and surface.has_dome)):
+        from eosctl.engine.flash.search import search
+
         states, codes = search(surface, pair, x, y, options)
         if at_quality:
             codes[x > surface.boundary.highest[name == "p"]] = status.ABOVE_CRITICAL

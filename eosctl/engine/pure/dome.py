@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
 from eosctl.engine.boundary import Ends
 from eosctl.engine.equations.equation import Equation
-from eosctl.engine.pure import quality_line
 from eosctl.engine.pure.expansions import SaturationCurve
-from eosctl.engine.pure.tie_line import TieLineSearch
 from eosctl.engine.variables import Candidates, Variables, homogeneous
+
+if TYPE_CHECKING:
+    from eosctl.engine.pure.tie_line import TieLineSearch
 
 _EXPANSION_ERROR = 5e-11  # of the curve's h and s, in R Tc and in R
 _ROUNDING = 1e-13  # of a property that the equation itself gives
@@ -120,8 +123,10 @@ class Dome:
         return TieLines(self._curve, self._equation, self._curve.temperature(p, extrapolate), "p")
 
     def quality_line(self, name: str, value: Array, quality: str, q: Array, extrapolate: bool) -> Candidates:
+        from eosctl.engine.pure.quality_line import temperatures
+
         low = self.T_farthest if extrapolate else self._curve.T_low
-        i, T = quality_line.temperatures(self, self._equation.R, low, name, value, q)
+        i, T = temperatures(self, self._equation.R, low, name, value, q)
         return self.isotherm(T).inside("q", q[i]).among(i)
 
     def slopes_along(self, at: Variables) -> Array:
@@ -144,6 +149,8 @@ class Dome:
 
     def tie_line_search(self, extrapolate: bool) -> TieLineSearch:
         if extrapolate not in self._searches:
+            from eosctl.engine.pure.tie_line import TieLineSearch
+
             low = self.T_farthest if extrapolate else self._curve.T_low
             self._searches[extrapolate] = TieLineSearch(self._curve, self._equation.R, low)
         return self._searches[extrapolate]

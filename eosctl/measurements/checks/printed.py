@@ -35,7 +35,7 @@ def _has_vapor_pressures(file: Resolver) -> bool:
     """Whether T, p and a phase are those of saturated states, and not states whose phases are to be checked."""
     if not file.substance or not any(map(phases_meant, filter(None, _cells(file, "phase")))):
         return bool(file.substance)
-    if file.substance.composition.is_mixture:
+    if file.substance.has_glide:
         return False
     basis = file.substance.basis
     T, p = (

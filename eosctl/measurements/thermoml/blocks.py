@@ -218,8 +218,8 @@ class BlockReader(NamedTuple):
             yield data.subset(~compared & ~np.isnan(measured.values))
 
     def _of_property(self, measured: BlockColumn) -> DataSet:
-        name, side, mixture = _quantity(measured).lstrip("/"), self._side(measured), self.model.composition.is_mixture
-        if mixture and name in (*FIXED, "h_fg", "c_sat"):
+        name, side = _quantity(measured).lstrip("/"), self._side(measured)
+        if self.model.has_glide and name in (*FIXED, "h_fg", "c_sat"):
             raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only")
         if name in FIXED:
             return self._data_set(name, measured, {})

@@ -71,15 +71,14 @@ class ThermoML:
             except (Skipped, InputError) as reason:
                 skipped.setdefault(str(reason), []).append(block.number)
                 continue
-            fixed = not model.composition.is_open and len(names) > 1
-            yield model, BlockReader(self.path, block, model.opened() if fixed else model, fluids)
+            yield model, BlockReader(self.path, block, model.opened() if len(names) > 1 else model, fluids)
 
     def _read(self, model: Model, reader: BlockReader, column: int, others: list[BlockReader]) -> Iterator[DataSet]:
         block = reader.block
         for data in reader.data_sets(measured := block.properties[column], others):
             if problem := model.lacks([data.property]):
                 raise Skipped(problem)
-            if model.composition.is_mixture and data.property in ("p_sat", "T_sat"):
+            if model.has_glide and data.property in ("p_sat", "T_sat"):
                 raise Skipped(f"{model.identity.name} is a blend, and the block does not tell bubble from dew points")
             yield _of_blend(model, data) if reader.model is not model else data
         if len(block.properties) == 1 and (count := np.isnan(measured.values).sum()):

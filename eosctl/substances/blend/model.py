@@ -70,6 +70,8 @@ class Blend(Model):
         return other
 
     def opened(self) -> Blend:
+        if self.composition.is_open:
+            return self
         return Blend(self.document, self.name, self.spec, self.components, self.pairs, self.composition.opened())
 
     def with_reference(self, name: str | None) -> Model:

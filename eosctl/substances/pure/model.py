@@ -140,7 +140,7 @@ class Model(Substance):
         return self.equation
 
     def vocabularies(self) -> Mapping[str, Vocabulary]:
-        return vocabularies.OF_BLEND if self.composition.is_mixture else vocabularies.OF_PURE_FLUID
+        return vocabularies.OF_BLEND if self.has_glide else vocabularies.OF_PURE_FLUID
 
     def kind_of(self, name: str, inputs: Collection[str]) -> str:
         return vocabularies.kind_of(name, inputs)

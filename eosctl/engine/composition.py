@@ -96,6 +96,15 @@ class Composition:
         """The parts, unless these own names are of the components, as nitrogen is in Air/Water."""
         return self.parts if set(names) <= set(self.parts) else self.opened().parts
 
+    def may_mean_components(self, aliases: Collection[str]) -> bool:
+        """Whether the fractions of these parts would fix the components too, but otherwise, as R32's in R410A/R32."""
+        names = set(map(self.own_name, aliases))
+        return (
+            names <= set(self.parts) & set(self.names)
+            and len(names) == len(self.names) - 1
+            and set(self.parts) != set(self.names)
+        )
+
     def left_out(self, names: Collection[str], example: str) -> str:
         """The one part that has the rest, if any. `example` shows how to give the fraction of the fluid {}."""
         if len(missing := [name for name in self.parts_for(names) if name not in names]) > 1:

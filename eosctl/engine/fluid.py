@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -173,6 +174,8 @@ class Fluid:
         if z is not None:
             flat = {name: values.ravel() for name, values in zip(z, fractions, strict=True)}
             composition = self._composition.given(flat, basis == "mass", "as in z={'{}': 0.5}")
+            if self._composition.may_mean_components(z):
+                warnings.warn(f"z is of the parts of {self.name}; to give its components, name them all", stacklevel=3)
             if composition.faults and not x.shape:
                 raise StateError(f"{self.name}: {composition.faults[0]}", "bad-input")
             surface, x = surface.at_compositions(composition), x.copy()

@@ -187,6 +187,7 @@ def test_python():
         ("CO2/R290", {"carbon dioxide": 0.25}, "mol", "CarbonDioxide/n-Propane=25/75mol"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:z is of the parts")
 def test_python_and_the_commands_take_the_same_fractions(cli, fluid, z, basis, typed):
     wanted = approx(eosctl.load(typed).state(T=300, p=1e5).rho, rel=1e-12)  # the rounding of the fractions
     assert eosctl.load(fluid).state(T=300, p=1e5, z=z, basis=basis).rho == wanted
@@ -215,6 +216,15 @@ def test_a_component_answers_to_all_its_names(cli, name):
 def test_python_names_what_is_wrong_with_fractions(settings, message):
     with pytest.raises(eosctl.InputError, match=message):
         eosctl.load("R410A/R32").state(T=300, p=1e5, **settings)
+
+
+def test_python_warns_where_a_name_is_both_a_part_and_a_component(recwarn):
+    fluid = eosctl.load("R410A/R32")
+    fluid.state(T=300, p=1e5, z={"R32": 0.6, "R125": 0.4})
+    eosctl.load("R32/R125").state(T=300, p=1e5, z={"R32": 0.6})
+    assert not recwarn
+    with pytest.warns(UserWarning, match="parts of R410A/R32"):
+        fluid.state(T=300, p=1e5, z={"R32": 0.6})
 
 
 def test_a_solution_may_be_a_numpy_integer():

@@ -10,7 +10,7 @@ import numpy as np
 
 from eosctl.columns.fields import Field
 from eosctl.columns.fraction_columns import is_fraction
-from eosctl.columns.points import Point
+from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.row_compositions import named_mixture, row_compositions
 from eosctl.columns.row_substances import RowSubstances, SubstanceColumns
 from eosctl.columns.selection import find_column, named_headers, select_points
@@ -112,14 +112,14 @@ class Resolver:
             raise InputError("--set takes one value for a key")
         return {name: items[0] for name, items in given.items()}
 
-    def chosen_points(self, own_json: bool = False) -> list[Point]:
+    def chosen_points(self, own_json: bool = False) -> list[MeasuringPoint]:
         """The columns that fix a state: those of the row as a whole, or of each measuring point."""
         table, vocabulary, (pair, tags, *_), constants = self.table, self.vocabulary, self.choice, self._constants()
         names = {header.name for header in table.headers}
         if self.has_fractions and vocabulary.fixes(constants) and not (pair or tags or names & set(constants)):
             if unused := [k for k, header in enumerate(table.headers) if header.name_at_point in vocabulary.all_inputs]:
                 self.note(f"{table.name}: the states come from --set; not used: {table.listed(unused)}")
-            return [Point("", {}, constants)]
+            return [MeasuringPoint("", {}, constants)]
         points = select_points(table, vocabulary, pair, tags, constants, self.note)
         # eosctl's JSON has every property of a state, so any two would do.
         if own_json and not (pair or tags or constants) and {"T", "p"} < set(points[0].inputs):
@@ -128,7 +128,7 @@ class Resolver:
             return [points[0]._replace(inputs=inputs, q_first=True)]
         return points
 
-    def settled(self, point: Point, substances: RowSubstances) -> Point:
+    def settled(self, point: MeasuringPoint, substances: RowSubstances) -> MeasuringPoint:
         """Ready to be read. With more inputs than a state needs, each row must choose among them."""
         table, rows, vocabulary = self.table, self.rows, self.vocabulary
         if rows.lines and len(rows.malformed) == len(rows.lines):
@@ -150,7 +150,7 @@ class Resolver:
                 raise InputError(f"{table.name} has the state columns {', '.join(point.names)}; {remedy}")
         return point
 
-    def points(self, substances: RowSubstances, own_json: bool = False) -> list[Point]:
+    def points(self, substances: RowSubstances, own_json: bool = False) -> list[MeasuringPoint]:
         return [self.settled(point, substances) for point in self.chosen_points(own_json)]
 
     # A table of measured or printed properties, each row of which is one state or one pair of saturated phases.

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from eosctl.columns.fields import Field
-from eosctl.columns.points import Point
+from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.engine.request import BOUNDARY_INPUTS
 from eosctl.errors import InputError
 from eosctl.messages import Note
@@ -91,10 +91,10 @@ class Selection:
             if header.tag in tags and header.name_at_point in (*self._inputs, "phase"):
                 self._tagged.setdefault(header.tag, {}).setdefault(header.name_at_point, []).append(k)
 
-    def points(self, pair: str | None) -> list[Point]:
+    def points(self, pair: str | None) -> list[MeasuringPoint]:
         if not self._choices:
             return [self._chosen("", self._plain, pair, "--from") if pair else self._only_point()]
-        points: dict[str, Point] = {}
+        points: dict[str, MeasuringPoint] = {}
         for text in self._choices:
             name, colon, assigned = text.partition(":")
             if colon:
@@ -147,7 +147,7 @@ class Selection:
     def _input(self, group: Group, name: str) -> Field:
         return Field.among(self._table, group[name], name, "pick one with --from")
 
-    def _point(self, tag: str, group: Group, inputs: dict[str, Field], phase: int | None = None) -> Point:
+    def _point(self, tag: str, group: Group, inputs: dict[str, Field], phase: int | None = None) -> MeasuringPoint:
         constants = {name: given for name, given in self._constants.items() if name not in inputs}
         if self._saturated or "q" in (*inputs, *constants):
             inputs = {ON_CURVE.get(name, name): one for name, one in inputs.items()}
@@ -161,9 +161,9 @@ class Selection:
             self._note(f"{self._table.name} has several phase columns, so none is used; phase=#N in --from picks one")
         if tag and self._vocabulary.suffices(inputs):
             constants = {}
-        return Point(tag, inputs, constants, phases[0] if len(phases) == 1 and phase is None else phase)
+        return MeasuringPoint(tag, inputs, constants, phases[0] if len(phases) == 1 and phase is None else phase)
 
-    def _at(self, tag: str, pair: str | None, suffix: bool = True) -> Point:
+    def _at(self, tag: str, pair: str | None, suffix: bool = True) -> MeasuringPoint:
         group = self._tagged[tag]
         if pair:
             return self._chosen(tag, group, pair, "--from")
@@ -180,7 +180,7 @@ class Selection:
             tag=tag if suffix else ""
         )
 
-    def _only_point(self) -> Point:
+    def _only_point(self) -> MeasuringPoint:
         """The columns with no tag if they suffice, and else the one point that there is."""
         names = self._candidates(self._plain)
         if both := set(names) & set(self._constants):
@@ -214,12 +214,12 @@ class Selection:
         names = sorted(ON_CURVE.get(name, name) for name in self._plain if name != "phase")
         return names == ["T", "p"] and kinds.count("temperature") == kinds.count("pressure") == 1
 
-    def _unused(self, points: list[Point]) -> list[int]:
+    def _unused(self, points: list[MeasuringPoint]) -> list[int]:
         used = {k for point in points for one in point.inputs.values() for k in one.headers}
         headers = enumerate(self._table.headers)
         return [k for k, header in headers if k not in used and (header.aside or header.name_at_point in self._inputs)]
 
-    def _note_partnerless(self, points: list[Point]) -> None:
+    def _note_partnerless(self, points: list[MeasuringPoint]) -> None:
         tags, headers = {point.tag.lower() for point in points}, self._table.headers
         if alone := [k for k in self._unused(points) if headers[k].quantity and headers[k].tag not in tags]:
             tag = headers[alone[0]].tag or "NAME"
@@ -255,7 +255,7 @@ class Selection:
         self._table.check(found[0])
         return headers[found[0]].name_at_point, Field({found[0]: headers[found[0]]})
 
-    def _chosen(self, tag: str, group: Group, text: str, flag: str) -> Point:
+    def _chosen(self, tag: str, group: Group, text: str, flag: str) -> MeasuringPoint:
         """From a list of quantities, headers and assignments. A point's own columns supply what it leaves open."""
         inputs: dict[str, Field] = {}
         names = []
@@ -313,7 +313,7 @@ def select_points(
     choices: Sequence[str],
     constants: Mapping[str, Given],
     note: Note,
-) -> list[Point]:
+) -> list[MeasuringPoint]:
     """The headers are read loosely for want of a state, or where that can only add to all the points."""
     loose = read_loosely(table.headers)
     if loose != table.headers and (constants or [text.strip().lower() for text in choices] != ["all"]):

@@ -12,7 +12,7 @@ from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.engine.boundary import Boundary, CriticalPoint
 from eosctl.engine.composition import Composition
-from eosctl.engine.flash.saturation_inputs import outcome, run_flashes
+from eosctl.engine.flash.steps import outcome, run_flashes
 from eosctl.engine.request import ALL_INPUTS, INPUTS, FlashOptions
 from eosctl.engine.saturated import Saturation
 from eosctl.engine.state import State

@@ -64,7 +64,7 @@ class Surface(ABC):
 
     composition = Composition.pure("")
     offsets = (0.0, 0.0)  # what `shifted` has added to h and s
-    uses_envelope = True  # False for a mixture that seldom needs its boundary, which is then not to be traced lightly
+    boundary_is_cheap = True  # True of a dome and of a narrow envelope; any other is not to be traced lightly
 
     def __init__(self, equation: Equation, limits: Limits, build_transport: TransportBuilder | None = None) -> None:
         self.equation, self.limits, self._build_transport = equation, limits, build_transport

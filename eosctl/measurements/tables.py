@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.columns.points import liquid_labels
+from eosctl.columns.measuring_point import liquid_labels
 from eosctl.columns.resolver import Resolver
 from eosctl.engine import status
 from eosctl.engine.status import Problem

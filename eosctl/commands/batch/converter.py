@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.other_fluid import OtherFluid
-from eosctl.columns.points import Point
 from eosctl.columns.resolver import ColumnOptions, Resolver
 from eosctl.engine.request import FlashOptions
 from eosctl.evaluate.evaluation import Evaluation, Question, status_column, uncertainty_column
@@ -54,12 +54,12 @@ class Converted(NamedTuple):
 class _Task(NamedTuple):
     """What is computed at one point."""
 
-    point: Point
+    point: MeasuringPoint
     question: Question
     stated: list[str]  # the results that get an uncertainty
 
     @staticmethod
-    def at(point: Point, substance: Substance | None, file: Resolver, request: BatchOptions) -> _Task:
+    def at(point: MeasuringPoint, substance: Substance | None, file: Resolver, request: BatchOptions) -> _Task:
         """With a fluid column there is no `substance`, and what each row's states is not known beforehand."""
         vocabulary = substance.vocabulary(file.vocabulary.kind) if substance else file.vocabulary
         fixed = point.names if vocabulary.fixes(point.names) else []

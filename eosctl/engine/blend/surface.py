@@ -53,7 +53,7 @@ class BlendSurface(Surface):
     ) -> None:
         super().__init__(equation, limits, build_transport)
         self.mixture, self.z, self.composition, self._parts = mixture, z.reshape(len(parts), -1), composition, parts
-        self.uses_envelope = z.ndim == 1 and bool(general.is_close_boiling(mixture, self.z)[0])
+        self.boundary_is_cheap = z.ndim == 1 and bool(general.is_close_boiling(mixture, self.z)[0])
 
     @cached_property
     def finder(self) -> PhaseFinder:
@@ -93,7 +93,7 @@ class BlendSurface(Surface):
 
     @property
     def _by_envelope(self) -> bool:
-        return self.uses_envelope and self.has_boundary
+        return self.boundary_is_cheap and self.has_boundary
 
     def flash(
         self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
@@ -172,7 +172,7 @@ class BlendSurface(Surface):
     def splits(self, at: Variables) -> Array:
         """Of the saturated and two-phase states, and NaN for the others."""
         splits = np.full((self.finder.equilibrium.unknowns, at.T.size), np.nan)
-        if (i := (at.q >= 0).nonzero()[0]).size and self.uses_envelope and isinstance(self._traced, BlendBoundary):
+        if (i := (at.q >= 0).nonzero()[0]).size and self.boundary_is_cheap and isinstance(self._traced, BlendBoundary):
             splits[:, i] = self._traced.splits(at.take(i))
             # Where the envelope's liquid is not the stable one, the state has come from the general route.
             other = np.abs(self.finder.equilibrium.states(splits[:, i]).p / at.p[i] - 1) > _SAME_P

@@ -4,7 +4,7 @@ import numpy as np
 
 from eosctl.engine import status
 from eosctl.engine.flash.dispatch import flash
-from eosctl.engine.flash.saturation_inputs import run_flashes
+from eosctl.engine.flash.steps import run_flashes
 from eosctl.engine.request import DISTANCES, FlashOptions, InputPair
 from eosctl.engine.surface import ROUNDING, Surface
 from eosctl.engine.variables import Show, Variables

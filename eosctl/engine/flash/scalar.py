@@ -235,7 +235,7 @@ _OF_PURE: dict[tuple[str, ...], ScalarFlash] = _OF_BLENDS | {
 
 def _scalars(surface: Surface, _: None) -> _Scalars | None:
     if surface.equation.is_mixture:
-        return _BlendScalars(surface) if surface.uses_envelope and surface.has_boundary else None
+        return _BlendScalars(surface) if surface.boundary_is_cheap and surface.has_boundary else None
     return _Pure(surface, surface.boundary) if isinstance(surface.boundary, Dome) else None
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array, Index
-from eosctl.columns.points import Point
+from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.resolver import Resolver
 from eosctl.columns.row_substances import RowGroup, SubstanceColumns
 from eosctl.engine.request import FlashOptions
@@ -127,7 +127,9 @@ class CheckedStates(NamedTuple):
         return found
 
 
-def checked_states(file: Resolver, columns: SubstanceColumns, point: Point, options: FlashOptions) -> CheckedStates:
+def checked_states(
+    file: Resolver, columns: SubstanceColumns, point: MeasuringPoint, options: FlashOptions
+) -> CheckedStates:
     """The states of a point's rows, with no checks as yet."""
     table, rows, substances = file.table, file.rows, columns.read(file.table, file.rows)
     inputs, problems = (point := file.settled(point, substances)).read(table, rows, substances)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eosctl.columns.points import Point
+from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.resolver import ColumnOptions, Resolver
 from eosctl.engine.request import FlashOptions
 from eosctl.errors import FluidError
@@ -59,18 +59,18 @@ def _usual_inputs(file: Resolver) -> list[str]:
     return inputs[:count]
 
 
-def _points(file: Resolver) -> list[Point]:
+def _points(file: Resolver) -> list[MeasuringPoint]:
     if file.choice.points:
         return file.chosen_points()
     names = split_list(file.choice.pair) if file.choice.pair else _usual_inputs(file)
     if not names and not file.choice.constants:
-        return [Point("", {})]  # the fluid's constants need none
+        return [MeasuringPoint("", {})]  # the fluid's constants need none
     alone = len(names) + len(file.choice.constants) < min(map(len, file.vocabulary.sets))
     file.choice = file.choice._replace(pair=",".join(names), saturated=alone or file.choice.saturated)
     return file.chosen_points()
 
 
-def _columns(file: Resolver, point: Point, about: CheckTable) -> Iterator[tuple[int, Check]]:
+def _columns(file: Resolver, point: MeasuringPoint, about: CheckTable) -> Iterator[tuple[int, Check]]:
     """Of the point, beside its inputs."""
     table, inputs = file.table, {k for field in point.inputs.values() for k in field.headers}
     for k, header in enumerate(table.headers):

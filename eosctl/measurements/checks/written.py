@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.columns.fraction_columns import fraction_of
-from eosctl.columns.points import Point
+from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.resolver import Resolver
 from eosctl.engine import status
 from eosctl.engine.request import FlashOptions
@@ -78,7 +78,7 @@ def _results(file: Resolver) -> list[_Written]:
     return found if tag else [*found, _Written(len(texts) - 1, "", STATE["status"], SI)]
 
 
-def _explains(file: Resolver, point: Point, results: Sequence[_Written]) -> bool:
+def _explains(file: Resolver, point: MeasuringPoint, results: Sequence[_Written]) -> bool:
     """Whether a point has results, and inputs in each row that did not fail."""
     if len(own := [result for result in results if result.tag == point.tag]) < 2:
         return False
@@ -88,7 +88,7 @@ def _explains(file: Resolver, point: Point, results: Sequence[_Written]) -> bool
     return all(file.vocabulary.suffices({*names, *point.constants}) for names in sets)
 
 
-def _split(file: Resolver, results: list[_Written]) -> tuple[list[Point], list[_Written]]:
+def _split(file: Resolver, results: list[_Written]) -> tuple[list[MeasuringPoint], list[_Written]]:
     """The points and the true results, by the fewest copied columns that fix the states."""
     table, headers, note, choice = file.table, file.table.headers, file.note, file.choice
     names = {result.quantity.name for result in results}

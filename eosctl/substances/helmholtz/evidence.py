@@ -49,7 +49,9 @@ def _is(state: State, phase: str) -> Mask:
 
 def _by_label(fluid: Fluid, given: Mapping[str, Array], label: Array, options: FlashOptions) -> tuple[State, Flags]:
     T, p, stable = given["T"], given["p"], interface.solve(fluid, given, options)
-    if not interface.surface_of(fluid).uses_envelope:  # its boundary is dear, so it is found only where it can matter
+    if not interface.surface_of(
+        fluid
+    ).boundary_is_cheap:  # its boundary is dear, so it is found only where it can matter
         label = np.where((_is(stable, "liquid") == label) & np.isnan(stable.q), np.nan, label)
     p_sat = fluid.state(T=T, q=1 - label, extrapolate=True).p  # for a blend, on the side of that phase
     on_line = interface.codes(stable) == status.SATURATION_LINE
@@ -163,7 +165,7 @@ def _saturated(fluid: Fluid, inputs: Inputs, options: FlashOptions) -> tuple[Sat
     assert inputs.measured
     surface, (name, values), ((line, level),) = interface.surface_of(fluid), inputs.measured, inputs.given.items()
     one_sided = bool(side_of(name)) or name in (*EDGES, "surface_tension") or name.startswith(("x_", "y_"))
-    if one_sided and not surface.uses_envelope:
+    if one_sided and not surface.boundary_is_cheap:
         edge, unstable = nearest_edge(surface, inputs.given, name, values)
         return Saturation(edge, edge), {Flag.METASTABLE: unstable}
     at = np.where(is_just_critical(surface, inputs.given), getattr(surface.critical, line), level)

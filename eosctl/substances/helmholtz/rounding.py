@@ -29,7 +29,7 @@ def _bounds(surface: Surface) -> tuple[Array, Array, Array]:
 
 def near_saturation(surface: Surface, T: Array, p: Array) -> Mask:
     """A quick sieve for `meets_saturation`."""
-    if not (surface.uses_envelope and surface.has_boundary) or not (bounds := _bounds(surface))[0].size:
+    if not (surface.boundary_is_cheap and surface.has_boundary) or not (bounds := _bounds(surface))[0].size:
         return np.zeros(T.size, bool)
     nodes, low, high = bounds
     place = np.nan_to_num((T - nodes[0]) * ((nodes.size - 1) / (nodes[-1] - nodes[0])) + 0.5).astype(np.intp)

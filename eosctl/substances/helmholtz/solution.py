@@ -84,7 +84,12 @@ class FluidStates(Solution):
 
         fluid, measured = interface.among(self._fluid, np.array([point])), self._inputs.measured
         given = {name: float(values[point]) for name, values in self._inputs.given.items()}
-        if measured and len(given) == 1 and not self._surface.uses_envelope and self.codes[point] > status.EXTRAPOLATED:
+        if (
+            measured
+            and len(given) == 1
+            and not self._surface.boundary_is_cheap
+            and self.codes[point] > status.EXTRAPOLATED
+        ):
             edge = "dew" if quality_of(measured[0]) else "bubble"
             return f"the model has no {edge} point at this {next(iter(given))} and composition"
         for own in [given] if len(given) > 1 else [given | {"q": q} for q in (0.0, 1.0)]:

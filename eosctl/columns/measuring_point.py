@@ -26,7 +26,7 @@ def liquid_labels(cells: list[str]) -> Array:
     return np.array(list(map(sides.get, cells)), float)
 
 
-class Point(NamedTuple):
+class MeasuringPoint(NamedTuple):
     """A measuring point of a log, or the row as a whole."""
 
     tag: str  # for the names of its results; empty for the row as a whole

@@ -34,10 +34,8 @@ class FlashOptions(NamedTuple):
 
 
 def as_pair(inputs: dict[str, Array]) -> tuple[InputPair, Array, Array]:
-    """The inputs in the solvers' order, with rho for v."""
-    names = ", ".join(inputs) or "none"
-    if len(inputs) != 2:
-        raise InputError(f"a state needs exactly two of {', '.join(INPUTS)}; got {names}")
+    """Two inputs in the solvers' order, with rho for v."""
+    names = ", ".join(inputs)
     if "v" in inputs and "rho" not in inputs:
         with np.errstate(all="ignore"):
             inputs = {"rho": 1 / inputs["v"], **{name: value for name, value in inputs.items() if name != "v"}}

@@ -52,6 +52,10 @@ class Limits(NamedTuple):
         return min(self.T_min, ice.T_max) if ice else self.T_min
 
 
+def is_outside(T: Array, p: Array, T_min: Array | float, T_max: Array | float, p_max: Array | float) -> Mask:
+    return (T < T_min * (1 - ROUNDING)) | (T > T_max * (1 + ROUNDING)) | (p > p_max * (1 + ROUNDING))
+
+
 def prints_as(x: Array, value: float, fewest: int) -> Mask:
     """Whether each x is `value` rounded to some number of digits, `fewest` or more."""
     printed = np.array([float(f"{value:.{digits}g}") for digits in range(fewest, 11)])
@@ -285,8 +289,7 @@ class Surface(ABC):
 
     def range_status(self, T: Array, p: Array) -> Codes:
         limits = self.limits
-        outside = (T < limits.T_min * (1 - ROUNDING)) | (T > limits.T_max * (1 + ROUNDING))
-        outside |= p > limits.p_max * (1 + ROUNDING)
+        outside = is_outside(T, p, *limits[:3])
         if (i := outside.nonzero()[0]).size:
             outside[i] = ~self.at_fixed_point(T[i], p[i])
         codes = outside * np.int8(status.OUT_OF_RANGE)

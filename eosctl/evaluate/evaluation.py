@@ -69,7 +69,10 @@ class Evaluation:
         self.codes[list(problems)] = [problem.code for problem in problems.values()]
         if not isinstance(substances, Substance):
             for substance, rows in substances:
-                self._evaluate(substance, rows[self.codes[rows] == status.OK])
+                if question.kind in substance.vocabularies():
+                    self._evaluate(substance, rows[self.codes[rows] == status.OK])
+                else:
+                    self._refuse(rows, status.BAD_INPUT, f"{substance.identity.name} has no {question.kind}")
         elif lack := substances.lacks(self._names):
             raise FluidError(lack)
         else:
@@ -84,6 +87,8 @@ class Evaluation:
 
     def _by_inputs(self, vocabulary: Vocabulary, rows: Index | slice) -> Iterator[tuple[list[str], Index | slice]]:
         """The rows by the inputs that they fill in. Those that fix no state by them are refused."""
+        if not isinstance(rows, slice) and not rows.size:
+            return
         given = list(self._inputs.given)
         filled = ~np.isnan([values[rows] for values in self._inputs.given.values()])
         if (all_needed := vocabulary.fixes(given)) and filled.all():
@@ -93,9 +98,7 @@ class Evaluation:
         for pattern in np.unique(patterns).tolist():
             names, own = [name for k, name in enumerate(given) if pattern >> k & 1], rows[patterns == pattern]
             if all_needed and names != given:
-                self._refuse(
-                    own, status.MISSING, f"no value for {' or '.join(sorted({*given} - {*names}, key=given.index))}"
-                )
+                self._refuse(own, status.MISSING, f"no value for {' or '.join(n for n in given if n not in names)}")
             elif vocabulary.fixes(names):
                 yield names, own
             else:
@@ -105,7 +108,7 @@ class Evaluation:
     def _evaluate(self, substance: Substance, rows: Index | slice) -> None:
         kind, props, options = self._question
         vocabulary = substance.vocabulary(kind)
-        for names, own in self._by_inputs(vocabulary, rows) if self._numbers(rows).size or rows is _ALL else ():
+        for names, own in self._by_inputs(vocabulary, rows):
             try:
                 part = substance.among(own)
                 with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.engine.composition import Composition, scaled_note
 from eosctl.engine.status import Problem
-from eosctl.engine.surface import ROUNDING
+from eosctl.engine.surface import is_outside
 from eosctl.errors import InputError
 from eosctl.evaluate.evaluation import SHOWN_FAILURES, Evaluation, Question
 from eosctl.messages import note, say
@@ -128,7 +128,7 @@ def temperature_grid(
     if not grid.given:
         raise InputError("give temperatures, such as T=300 or T=250:350:10")
     T, low = grid.si["T"], model.surface.limits.T_min
-    outside = (T < low * (1 - ROUNDING)) | (T > top * (1 + ROUNDING))
+    outside = is_outside(T, 0 * T, low, top, np.inf)
     refused = ~(T > 0) | (outside & (not extrapolate))
     if (outside & ~refused).any():
         note(

@@ -174,7 +174,7 @@ class Measurements(Resolver):
         """With their uncertainties, problems, phases and labels. `column` is where the values were read from."""
         given, values = points.given, points.values
         with np.errstate(all="ignore"):
-            uncertainty = self.uncertainty(basis, column, values)
+            uncertainty = self.uncertainty(basis, column, values) if self._weighed else values * np.nan
             of_inputs = {key: self.uncertainty(basis, key, given[key]) for key in given if self._weighed}
         problems: list[Problem | None] = [None] * values.size
         for key, numbers in ((column, values), *given.items()):

@@ -124,7 +124,9 @@ def test_an_uncertainty_shown_as_a_percentage(run):
     from eosctl.substances.catalog import find
     from eosctl.tables.read.reader import ReadOptions
 
-    (data,) = data_sets(find("R134a"), [Measurements("percent-uncertainty.xlsx", find("R134a"), ReadOptions())], ())
+    (data,) = data_sets(
+        find("R134a"), [Measurements("percent-uncertainty.xlsx", find("R134a"), ReadOptions(), weighed=True)], ()
+    )
     assert data.uncertainty == approx([0.001 / 2])  # the cell shows U = 0.10 %, which is expanded
 
 

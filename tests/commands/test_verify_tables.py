@@ -197,3 +197,9 @@ def test_props_names_the_columns_to_check(cli):
     table = write("out.csv", cli("batch R134a --from T,p --props h", source).out)
     assert [cli("verify R134a --strict --table", table, *more).code for more in ([], ["--props", "h"])] == [1, 0]
     assert "no column s to check" in cli("verify R134a --props s --table", table).err
+
+
+def test_a_status_of_the_users_own_makes_no_output_of_batch(cli):
+    rho = CP.PropsSI("D", "T", 300, "P", 1e6, "R134a")
+    table = write("t.csv", f"T (K),p (MPa),Density (kg/m3),status\n300,1,{rho:.1f},ok\n")
+    assert cli("verify R134a --strict --table", table).err == "1 of 1 values pass\n"

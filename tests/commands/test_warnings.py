@@ -186,3 +186,15 @@ def test_an_isobar_above_the_cricondenbar_has_only_a_very_cold_second_liquid(cli
     result = cli(f"state {gas} p=9MPa q=1")
     assert result.code == 1
     assert "at p = 9 MPa only one phase was found down to 1" in result.err
+
+
+def test_a_range_that_ends_at_zero_is_shown(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    table = write("a.csv", "T [C],p [bar],rho [kg/m3]\n0,10,1297\n")
+    assert {"T_min", "T_max"} <= set(cli("deviations R134a --units hvac", table).out.split())
+    assert "°C" in cli("deviations R134a --units hvac --points", table).out
+
+
+def test_an_uncertainty_that_is_not_used_costs_no_point(cli):
+    result = cli("deviations R134a -f csv", write("a.csv", "T [C],p [bar],rho [kg/m3],u(rho)\n0,10,1297,<0.1\n"))
+    assert (result.code, result.rows[0]["N"]) == (0, "1")

@@ -92,6 +92,15 @@ def test_batch_and_verify(cli):
     assert cli("verify Damp --strict --table", write("out.csv", result.out)).err.endswith("8 of 8 values pass\n")
 
 
+def test_in_a_fluid_column_a_question_that_it_cannot_answer_is_that_rows_status(cli):
+    result = cli("batch --fluid-column fluid --sat", write("a.csv", "fluid,T [K]\nDamp,300\n"))
+    assert (result.code, result.rows[0]["status"], "line 2: Damp has no saturation" in result.err) == (
+        1,
+        "bad-input",
+        True,
+    )
+
+
 def test_printed_and_measured_values(cli):
     table = write("t.csv", "T [C],p [bar],W [g/kg],h [kJ/kg]\n20,1,10,45.0\n30,1,20,100\n")
     assert [row["verdict"] for row in cli("verify Damp -f csv --table", table).rows] == ["pass", "FAIL"]

@@ -11,9 +11,17 @@ from eosctl.commands.deviations import tables
 from eosctl.engine import status
 from eosctl.engine.transport_values import models_for
 from eosctl.errors import InputError
-from eosctl.measurements import comparison as deviations
 from eosctl.measurements import remarks
-from eosctl.measurements.comparison import Comparison, Statistics, Summary
+from eosctl.measurements.comparison import (
+    Comparison,
+    Statistics,
+    Summary,
+    as_pressures,
+    as_temperatures,
+    compare,
+    near_critical,
+    summarise,
+)
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.files import DataOptions, data_sets, open_data, sets_by_fluid
 from eosctl.messages import note, say, warn
@@ -49,15 +57,15 @@ def _comparisons(model: Substance, data: DataSet, options: DeviationOptions) -> 
         return iter(())
     if options.diagnose and models_for([data.property]):
         raise InputError(f"--diagnose searches the equation of state, and not the model of {data.property}")
-    near, parts = deviations.near_critical(model, data), [data]
+    near, parts = near_critical(model, data), [data]
     if near.any() and options.critical_as_pressure:
-        parts = [data.subset(~near), deviations.as_pressures(data.subset(near))]
+        parts = [data.subset(~near), as_pressures(data.subset(near))]
     elif near.any():
         remedy = "--critical-as-pressure compares them in pressure"
         note(f"{data.file}: {near.sum()} densities are near the critical point; {remedy}")
     if options.absolute and data.property == "p_sat":
-        parts.append(deviations.as_temperatures(data))
-    comparisons = (_in_range(deviations.compare(model, part), options.in_range) for part in parts if part.lines.size)
+        parts.append(as_temperatures(data))
+    comparisons = (_in_range(compare(model, part), options.in_range) for part in parts if part.lines.size)
     return (comparison for comparison in comparisons if comparison)
 
 
@@ -72,7 +80,7 @@ def _in_range(one: Comparison, only: bool) -> Comparison | None:
     place = f"{data.file}: {share} are beyond the range of {model.name}"
     if only and beyond.any():
         note(f"{place}, and are left out")
-        return None if beyond.all() else deviations.compare(model, data.subset(~beyond))
+        return None if beyond.all() else compare(model, data.subset(~beyond))
     if (inside := Statistics.of(sizes[~beyond]).AAD) < Statistics.of(sizes).AAD / 2:
         warn(f"{place}; without them the AAD is {inside:.4g} %, as --in-range shows")
     return one
@@ -198,9 +206,7 @@ def compare_files(
     if not comparisons:
         raise InputError("no point is left to compare")
     # The models of one fluid stand side by side, and different fluids one after another.
-    summaries = [
-        s for own in (by_model if auto else [comparisons]) for s in deviations.summarise(own, choice.keys, system)
-    ]
+    summaries = [s for own in (by_model if auto else [comparisons]) for s in summarise(own, choice.keys, system)]
     if options.plot:
         _plot(
             [helmholtz(model, "--plot") for model in chosen],

@@ -73,7 +73,9 @@ def for_terminal(columns: list[Column], one_model: bool) -> list[Column]:
             return column.name == "model" and not one_model
         if isinstance(column.values, list):
             return True
-        return column.name in Statistics._fields or bool(np.nan_to_num(column.values).any())
+        if column.name in ("extrapolated", "not_evaluated"):
+            return bool(column.values.any())
+        return column.name in Statistics._fields or not np.isnan(column.values).all()
 
     return sorted(filter(says_something, columns), key=lambda column: column.name != "fluid")
 

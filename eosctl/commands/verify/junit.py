@@ -20,7 +20,7 @@ def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTre
 def junit(results: Sequence[Verified], unchecked: Sequence[str], strict: bool) -> bytes:
     """One suite a model, and one case a value or an unchecked column. A model with nothing to verify fails."""
     root = ElementTree.Element("testsuites", name="eosctl verify")
-    for label, _, _, outcomes in results:
+    for label, outcomes in ((one.label, one.outcomes) for one in results):
         suite = _add(root, "testsuite", name=label)
         for outcome in outcomes:
             check = outcome.check

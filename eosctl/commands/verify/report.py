@@ -5,25 +5,35 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from eosctl.measurements.checks.cells import CheckedStates
 from eosctl.measurements.checks.verdicts import Counts, Verdicts
 from eosctl.substances.fluid_file.records import CheckTable
+from eosctl.substances.substance import Substance
 from eosctl.tables.write import columns
 from eosctl.tables.write.output import Output
 
 
 class Verified(NamedTuple):
-    label: str
-    fluid: str  # this and the model are empty where the rows have their own
-    model: str
+    substance: Substance | None  # unless the rows name their own
+    tables: Sequence[CheckedStates]
     outcomes: Sequence[Verdicts]
+
+    @property
+    def label(self) -> str:
+        return self.substance.label if self.substance else "each row's fluid"
+
+    @property
+    def names(self) -> tuple[str | None, str | None]:
+        """Of the fluid and of the model."""
+        return (self.substance.identity.name, self.substance.name) if self.substance else (None, None)
 
 
 def show_summary(results: Sequence[Verified], strict: bool, out: Output) -> None:
     rows = []
-    for _, fluid, model, outcomes in results:
-        counts = Counts.of(outcomes)
+    for verified in results:
+        counts = Counts.of(outcomes := verified.outcomes)
         published = Counts.of([one for one in outcomes if one.check.about.kind == "published"]).judged
-        released = fluid, model, published, counts.judged - published, counts.failed
+        released = *verified.names, published, counts.judged - published, counts.failed
         rows.append((*released, counts.verdict(strict), counts.approximate, counts.not_met))
     headers = [
         *map(columns.text, ("fluid", "model")),
@@ -69,7 +79,7 @@ def show_values(verified: Verified, out: Output) -> None:
         flat = [(source, kind, *row) for (source, kind, _), rows in ordered.items() for row in rows]
         out.write(
             columns.from_rows([columns.text("source"), columns.text("kind"), *headers], flat),
-            columns.Report(verified.fluid or None, verified.model or None),
+            columns.Report(*verified.names),
         )
         return
     drawn = []

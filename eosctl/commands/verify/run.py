@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -124,27 +124,38 @@ def _read_table(
     return _without(tables, lambda name: name not in (*names, "status")), []
 
 
-def _own_tables(model: Model, diagnose: bool) -> list[CheckedStates]:
+def _verified(substance: Substance | None, tables: list[CheckedStates], diagnose: bool) -> Verified:
+    """A diagnosis is of the equation of state, so it leaves the transport properties out."""
+    tables = _without(tables, lambda name: diagnose and models_for([name]))
+    return Verified(substance, tables, verify(substance, tables))
+
+
+def _by_users_tables(
+    fluids: Sequence[str], options: VerifyOptions, loading: LoadOptions, reading: ReadOptions
+) -> tuple[list[Verified], list[str]]:
+    substance = open_for_rows(fluids[0] if fluids else None, options.of_tables.choice, loading)
+    read = [_read_table(path, substance, options.of_tables, loading, reading) for path in options.tables]
+    tables, unchecked = [each for own, _ in read for each in own], [text for _, own in read for text in own]
+    return [_verified(substance, tables, options.diagnose)], unchecked
+
+
+def _by_own_tables(fluids: Sequence[str], diagnose: bool, loading: LoadOptions) -> list[Verified]:
     """For a diagnosis, the stated critical point serves a model that has no check values."""
-    if not diagnose:
-        return own_checks(model, [*model.checks, *model.transport_checks])
-    return own_checks(model, model.checks or list(filter(None, [model.stated_critical_table()])))
-
-
-def _subjects(
-    fluids: Sequence[str], options: VerifyOptions, loading: LoadOptions
-) -> Iterator[tuple[int, Substance | None]]:
-    """Each substance to verify, opened in its turn, and how many there are."""
-    if options.tables:
-        yield 1, open_for_rows(fluids[0] if fluids else None, options.of_tables.choice, loading)
-        return
     if fluids:
         labels = list(dict.fromkeys(each for label in fluids for each in _checked(label, loading)))
     else:
         labels = [f"{row[2]}:{name}" for row in shipped_names() for name in row[1].split(",")] + ["Air", *pair_checks()]
-    for label in labels:
-        own = loading if label in fluids else loading._replace(pairs=())  # a blend's parts have no use for them
-        yield len(labels), open_model(label, own) if fluids else find(label, own)
+    results, models = [], []
+    with progress(len(labels)) as advance:
+        for done, label in enumerate(labels):
+            advance(done, label)
+            own = loading if label in fluids else loading._replace(pairs=())  # a blend's parts have no use for them
+            models.append(model := open_model(label, own) if fluids else find(label, own))
+            tables = model.checks or list(filter(None, [model.stated_critical_table() if diagnose else None]))
+            results.append(_verified(model, own_checks(model, [*tables, *model.transport_checks]), diagnose))
+    if not diagnose:
+        _note_unchecked([model for model in models if not isinstance(model, Blend)])
+    return results
 
 
 def _check_options(fluids: Sequence[str], options: VerifyOptions, loading: LoadOptions, reading: ReadOptions) -> None:
@@ -174,37 +185,23 @@ def verify_models(
     fluid: Sequence[str], options: VerifyOptions, loading: LoadOptions, reading: ReadOptions, out: Output
 ) -> int:
     _check_options(fluid, options, loading, reading)
-    paths, of_tables, junit, diagnose, strict = options
-    results, substances, unchecked = list[Verified](), [], list[str]()
-    with progress(1) as advance:
-        for count, substance in _subjects(fluid, options, loading):
-            names = (
-                (substance.label, substance.identity.name, substance.name)
-                if substance
-                else ("each row's fluid", "", "")
-            )
-            advance(len(results) / count, names[0])
-            tables = _own_tables(substance, diagnose) if isinstance(substance, Model) and not paths else []
-            for own, headers in (_read_table(path, substance, of_tables, loading, reading) for path in paths):
-                tables, unchecked = tables + own, unchecked + headers
-            tables = _without(tables, lambda name: diagnose and models_for([name]))
-            results.append(Verified(*names, verify(substance, tables)))
-            substances.append(substance)
-    outcomes = [outcome for one in results for outcome in one.outcomes]
-    counts = Counts.of(outcomes)
+    paths, _, junit, diagnose, strict = options
+    if paths:
+        results, unchecked = _by_users_tables(fluid, options, loading, reading)
+    else:
+        results, unchecked = _by_own_tables(fluid, diagnose, loading), []
+    outcomes, first = [outcome for one in results for outcome in one.outcomes], results[0]
+    counts, diagnosed = Counts.of(outcomes), False
     if junit:
         from eosctl.commands.verify.junit import junit as report
 
         Output("xml", junit).write_bytes([report(results, unchecked, strict)])
-    diagnosed = (
-        diagnose and substance and _diagnose(pure(substance, "--diagnose"), tables if counts.failed else [], out)
-    )
+    if diagnose and first.substance:
+        diagnosed = _diagnose(pure(first.substance, "--diagnose"), first.tables if counts.failed else [], out)
     if len(results) != 1:
         show_summary(results, strict, out)
     elif outcomes and not diagnosed:
-        show_values(results[0], out)
-    if not paths and not diagnose:
-        _note_unchecked([each for each in substances if isinstance(each, Model) and not isinstance(each, Blend)])
+        show_values(first, out)
     if not diagnosed:
         _say_why(outcomes, reading.units)
     empty = [one.label for one in results if not Counts.of(one.outcomes).judged]

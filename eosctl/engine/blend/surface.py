@@ -25,7 +25,7 @@ from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.mixture import Mixture
 from eosctl.engine.equations.pointwise import PointwiseEquation, at_points
 from eosctl.engine.request import FlashOptions, InputPair
-from eosctl.engine.surface import NO_GLIDE, ROUNDING, Limits, Solver, Surface, TransportBuilder
+from eosctl.engine.surface import NO_GLIDE, ROUNDING, Limits, Solver, Surface, TransportBuilder, is_outside
 from eosctl.engine.variables import Show, Variables, homogeneous
 from eosctl.engine.virial import virials
 from eosctl.errors import InputError, StateError
@@ -34,6 +34,11 @@ _MANY = 1000  # states, for which it pays to sample where one phase is stable
 _ABSENT = 1e-40  # stands for a mole fraction of zero
 _SAME_P = 1e-8  # relative; the flashes' own error is below 1e-10
 _UNSURE = (status.SECOND_PHASE, status.UNSTABLE, status.NO_SOLUTION)
+
+
+def mean_range(parts: list[Limits], z: Array) -> Array:
+    """T_min, T_max and p_max of a mixture: the means of its components', by mole."""
+    return np.asarray(np.array([limits[:3] for limits in parts]).T @ z)
 
 
 class BlendSurface(Surface):
@@ -81,7 +86,7 @@ class BlendSurface(Surface):
 
     def _pointwise(self, z: Array, equation: Equation, composition: Composition) -> PointwiseSurface:
         assert self._build_transport
-        ranges = np.array([part.limits[:3] for part in self._parts]).T @ z
+        ranges = mean_range([part.limits for part in self._parts], z)
         limits = Limits(ranges[0].min(initial=np.inf), ranges[1].max(initial=0.0), ranges[2].max(initial=0.0))
         surface = PointwiseSurface(self.mixture, z, equation, limits, composition, self._parts, self._build_transport)
         surface.ranges, surface.warned_of = ranges, self.warned_of
@@ -99,7 +104,8 @@ class BlendSurface(Surface):
         self, pair: InputPair, x: Array, y: Array, options: FlashOptions, by_boundary: Solver
     ) -> tuple[Variables, Codes]:
         route = GeneralRoute(self, self.finder, self.is_stable if x.size >= _MANY else None)
-        if pair in general.PAIRS and not (self._by_envelope or (pair not in general.MONOTONIC and self.has_boundary)):
+        # A wide envelope is dear to trace, but less so than a scan for several solutions.
+        if pair in general.PAIRS and not (self._by_envelope if pair in general.MONOTONIC else self.has_boundary):
             return route.flash(pair, x, y, options)
         if pair[1] == "q" and not self.has_boundary:
             return Variables.unknown(x.size), np.full(x.size, status.NO_SATURATION, np.int8)
@@ -321,9 +327,7 @@ class PointwiseSurface(BlendSurface):
         return GeneralRoute(self, self.finder).flash(pair, x, y, options)
 
     def range_status(self, T: Array, p: Array) -> Codes:
-        T_min, T_max, p_max = self.ranges
-        outside = (T < T_min * (1 - ROUNDING)) | (T > T_max * (1 + ROUNDING)) | (p > p_max * (1 + ROUNDING))
-        return np.asarray(outside * np.int8(status.OUT_OF_RANGE))
+        return np.asarray(is_outside(T, p, *self.ranges) * np.int8(status.OUT_OF_RANGE))
 
     def virials(self, T: Array) -> dict[str, Array]:
         """One composition at a time."""

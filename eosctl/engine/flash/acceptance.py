@@ -1,4 +1,4 @@
-"""The one check that every result passes, whichever solver found it."""
+"""The one check that every result of `direct` and `search` passes, whichever solver found it."""
 
 from __future__ import annotations
 

@@ -30,7 +30,7 @@ def _block(surface: Surface, pair: InputPair, x: Array, y: Array, options: Flash
     codes = _screen(surface, pair, x, y, options)
     i = (codes == status.OK).nonzero()[0] if codes.any() else slice(None)
     if x[i].size:
-        found, codes[i] = surface.take(i).flash(pair, x[i], y[i], options, _solve)
+        found, codes[i] = surface.take(i).flash(pair, x[i], y[i], options, _by_boundary)
         states.put(i, found)
     for name, value in zip(pair, (x, y), strict=True):
         if name != "u" and not (name == "q" and options.molar):
@@ -45,7 +45,9 @@ def _block(surface: Surface, pair: InputPair, x: Array, y: Array, options: Flash
     return codes
 
 
-def _solve(surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions) -> tuple[Variables, Codes]:
+def _by_boundary(
+    surface: Surface, pair: InputPair, x: Array, y: Array, options: FlashOptions
+) -> tuple[Variables, Codes]:
     name, at_quality = pair[0], pair in (("T", "q"), ("p", "q"))
     if not (pair in (("T", "p"), ("T", "rho")) or (at_quality and surface.has_dome)):
         from eosctl.engine.flash.search import search

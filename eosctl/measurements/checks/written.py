@@ -37,8 +37,9 @@ class _Written(NamedTuple):
 
 
 def is_written(file: Resolver) -> bool:
-    last, cells = file.table.headers[-1], file.rows.columns[-1]
-    return last.text.strip() == "status" and bool(cells) and {cell.strip() for cell in cells} <= set(status.WORDS)
+    """Whether it ends in a result and a status, as `batch` spells them."""
+    last, cells = file.table.headers[-1].text.strip(), {cell.strip() for cell in file.rows.columns[-1]}
+    return last == "status" and bool(cells) and cells <= set(status.WORDS) and len(_results(file)) > 1
 
 
 def _as_written(file: Resolver, text: str, tag: str) -> tuple[Quantity, Unit] | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.engine import interface
-from eosctl.engine.blend.surface import BlendSurface
+from eosctl.engine.blend.surface import BlendSurface, mean_range
 from eosctl.engine.composition import Composition
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.families import FAMILIES
@@ -122,7 +122,7 @@ class Blend(Model):
 
     @cached_property
     def limits(self) -> Limits:
-        means = self.composition.mol[:, 0] @ np.array([each.limits[:3] for each in self.components])
+        means = mean_range([each.limits for each in self.components], self.composition.mol[:, 0])
         T_min, T_max, p_max = (float(f"{mean:.12g}") for mean in means)  # the same in any order
         return Limits(T_min, T_max, p_max)
 

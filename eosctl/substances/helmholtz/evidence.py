@@ -96,24 +96,26 @@ class _AtPressure:
         return state, {Flag.MISLABELLED: mislabelled & _exists(state), Flag.FAR_FROM_STABLE: far}
 
     def _by_vapor_pressure(self, bound: Fluid, p: Array, p_sat: Array) -> State:
-        """A label or a density tells the side; or else, near the vapour pressure, the phase that comes nearer.
+        """A label or a density tells the phase; or else, near the vapour pressure, the branch that comes nearer.
 
         Where a label names the phase that is not stable, either it or the pressure is wrong. The value decides.
         """
-        stable, near, side = self._stable, np.abs(p - p_sat) < BESIDE * p_sat, self._label
+        stable, near = self._stable, np.abs(p - p_sat) < BESIDE * p_sat
+        is_liquid = self._label  # 1, 0, or NaN while nothing has told
         if self._name in ("rho", "v"):
             rho = self._values if self._name == "rho" else 1 / self._values
-            side = np.where(np.isnan(side), rho > interface.surface_of(bound).critical.rho, side)
-        across = (side == (p < p_sat)) & (p_sat > 0)
-        if not (across | (near & np.isnan(side)) | ~_exists(stable)).any():
+            is_liquid = np.where(np.isnan(is_liquid), rho > interface.surface_of(bound).critical.rho, is_liquid)
+        against_model = ((is_liquid == 1) & (p < p_sat)) | ((is_liquid == 0) & (p >= p_sat))
+        if not (against_model | (near & np.isnan(is_liquid)) | ~_exists(stable)).any():
             return stable
         liquid, vapor = self._branch("liquid"), self._branch("vapor")
         misses = self._miss(liquid if bound is self._fluid else self._branch("liquid", bound)), self._miss(vapor)
-        side = np.where(np.isnan(side) & near, misses[0] < misses[1], side)
-        own, own_miss = interface.either(side == 1, liquid, vapor), np.where(side == 1, *misses)
-        mislabelled = across & ~np.isnan(self._label) & (self._miss(stable) < np.minimum(own_miss, _SAME_PHASE))
+        is_liquid = np.where(np.isnan(is_liquid) & near, misses[0] < misses[1], is_liquid)
+        own, own_miss = interface.either(is_liquid == 1, liquid, vapor), np.where(is_liquid == 1, *misses)
+        mislabelled = against_model & ~np.isnan(self._label) & (self._miss(stable) < np.minimum(own_miss, _SAME_PHASE))
         mislabelled &= ~near | (own_miss > _FAR)  # near the critical point the phases are alike, and the label stands
-        return interface.either(~np.isnan(side) & (p_sat > 0) & (_exists(own) | ~near) & ~mislabelled, own, stable)
+        is_told = ~np.isnan(is_liquid) & (p_sat > 0) & ~mislabelled
+        return interface.either(is_told & (_exists(own) | ~near), own, stable)
 
     def of_mixture(self) -> tuple[State, Flags]:
         """With no one vapour pressure, it is the stable state, unless the value is plainly a metastable phase's."""

@@ -49,9 +49,9 @@ class FluidStates(Solution):
             return by_evidence(fluid, inputs, options)
         if options.phase == UNSPLIT:
             return interface.unsplit(fluid, given), {}
-        return interface.solve(fluid, given, options) if len(given) > 1 else interface.saturate(
-            fluid, given, options
-        ), {}
+        if len(given) == 1:
+            return interface.saturate(fluid, given, options), {}
+        return interface.solve(fluid, given, options), {}
 
     def codes_for(self, names: Collection[str]) -> Codes:
         modelled = [name for name in names if not self._substance.lacks([name])]

@@ -360,7 +360,7 @@ class Model(Substance):
         return self.shifted(*interface.reference_offsets(self.fluid, name)).labelled(name)
 
     def labelled(self, reference: str) -> Model:
-        """With another name for the zero that it has."""
+        """With another name for its zero. That leaves a pure fluid's as it is; a blend finds its own by the name."""
         return self.replaced(self.spec | {"reference_state": reference})
 
     def reference_met(self) -> str | None:

@@ -203,3 +203,11 @@ def test_a_status_of_the_users_own_makes_no_output_of_batch(cli):
     rho = CP.PropsSI("D", "T", 300, "P", 1e6, "R134a")
     table = write("t.csv", f"T (K),p (MPa),Density (kg/m3),status\n300,1,{rho:.1f},ok\n")
     assert cli("verify R134a --strict --table", table).err == "1 of 1 values pass\n"
+
+
+def test_of_the_output_of_batch_the_terminal_shows_what_has_changed(cli):
+    written = cli("batch R134a --props phase,h", write("in.csv", "T [C],p [bar]\n20,5\n20,9\n")).out
+    assert cli("verify R134a --table", write("out.csv", written)).out == ""
+    result = cli("verify R134a --table", write("out.csv", written.replace("liquid", "vapor")))
+    assert result.out.splitlines()[-1].split() == ["T=20", "p=9", "phase", "vapor", "liquid", "FAIL"]
+    assert ("p=5" in result.out, result.err.splitlines()[-1]) == (False, "5 of 6 values pass; 1 FAIL")

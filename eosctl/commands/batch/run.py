@@ -134,6 +134,8 @@ def convert(
     source = InputFile(path, reading.encoding, reading.sheet, note)
     resolver = Resolver(source.name, source, substance, reading, choice, whole=False)
     converter, table = Converter(resolver, source.own_json, loading, request, out), resolver.table
+    chunks = chain([resolver.first], resolver.chunks)
+    del resolver  # and with it the first block's cells
     if out.format in ("csv", "excel") and table.has_decimal_commas:
         note(
             f"{table.name}: its columns are copied with their decimal commas, and the results have points;"
@@ -144,7 +146,7 @@ def convert(
     def outputs() -> Iterator[bytes | Sequence[Column]]:
         # Rows that scroll past on the same terminal are their own progress bar.
         with progress(source.size, bool(out.path) or not sys.stdout.isatty()) as advance:
-            for block in _blocks(converter, chain([resolver.first], resolver.chunks), jobs, account):
+            for block in _blocks(converter, chunks, jobs, account):
                 yield block.output
                 account.add(block.tally)
                 advance(source.position, f"{account.counts.total():,} rows")

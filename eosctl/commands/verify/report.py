@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from eosctl.measurements.checks.cells import CheckedStates
 from eosctl.measurements.checks.verdicts import Counts, Verdicts
 from eosctl.substances.fluid_file.records import CheckTable
@@ -68,13 +70,15 @@ def show_values(verified: Verified, out: Output) -> None:
         check, computed, places = outcome.check, outcome.computed_text(out.digits), outcome.places
         own = tables.setdefault((check.about.source, check.about.kind, _footnotes(check.about)), [])
         verdicts, agreements = outcome.verdicts, outcome.agreements
-        for k, row in enumerate(check.rows):
+        # Of the output of batch, which may be long, a person wants to see what has changed.
+        hidden = outcome.passed & ~outcome.approximate & (outcome.states.is_written and out.format == "table")
+        for k in np.flatnonzero(~hidden).tolist():
             value = places[k], check.name, check.printed[k], computed[k], check.unit.label
-            own.append((row, (*value, verdicts[k], agreements[k], outcome.branches[k])))
+            own.append((check.rows[k], (*value, verdicts[k], agreements[k], outcome.branches[k])))
     headers = list(
         map(columns.text, ("state", "property", "printed", "computed", "unit", "verdict", "agreement", "branch"))
     )
-    ordered = {key: [row for _, row in sorted(rows, key=lambda row: row[0])] for key, rows in tables.items()}
+    ordered = {key: [row for _, row in sorted(rows, key=lambda row: row[0])] for key, rows in tables.items() if rows}
     if out.format != "table":
         flat = [(source, kind, *row) for (source, kind, _), rows in ordered.items() for row in rows]
         out.write(

@@ -109,13 +109,14 @@ def _read_table(
     file, reason = Resolver(source.name, source, substance, reading, options.choice), f"--tolerance {options.tolerance}"
     about = CheckTable(source.name, "user", "", None, options.tolerance, reason * bool(options.tolerance))
     about = about._replace(truncated=options.truncated)
-    if is_written(file):
+    if written := is_written(file):
         tables, unchecked = written_checks(file, about, loading, options.options), list[str]()
     else:
         tables, unchecked = printed_checks(file, about, loading, options.options, options.edge)
-        if substance and not options.choice.fluid_column:
-            for sentence in OtherFluid.of(file.table, file.rows, substance).with_remedies().values():
-                warn(sentence)
+    if substance and not options.choice.fluid_column:
+        other = OtherFluid.of(file.table, file.rows, substance)
+        for sentence in (OtherFluid(other.name) if written else other).with_remedies().values():  # x_NAME is a result
+            warn(sentence)
     if options.props is None:
         return tables, unchecked
     names = {quantity.name for quantity, _ in wanted_props(options.props, file.vocabulary, reading.units)}

@@ -107,6 +107,7 @@ class CheckedStates(NamedTuple):
     options: FlashOptions
     substances: Substance | Sequence[RowGroup] | None = None  # if the rows have their own
     reference: str = ""  # the table's own zero of h and s, if these columns depend on one
+    is_written: bool = False  # by `batch`
 
     def any_substance(self) -> Substance:
         """Of the rows' own."""

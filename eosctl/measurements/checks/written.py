@@ -151,7 +151,6 @@ def written_checks(
         label = results[0].column if (results[0].tag, results[0].quantity.name) == (point.tag, "phase") else None
         point = point._replace(phase=None if options.phase else label if point.phase is None else point.phase)
         states = checked_states(file, columns, point, options._replace(extrapolate=extrapolated))
-        found.append(
-            states._replace(checks=[_check(file, result, about) for result in results if result.tag == point.tag])
-        )
+        checks = [_check(file, result, about) for result in results if result.tag == point.tag]
+        found.append(states._replace(checks=checks, is_written=True))
     return found

@@ -70,6 +70,7 @@ class FluidStates(Solution):
         if name == "phase":
             return np.array(PHASES, object)[interface.phase_codes(state)]
         if name.startswith(("x_", "y_", "z_")):
+            self._substance.composition.fraction(name, False)  # a pure fluid's surface has no name to refuse it by
             return interface.fractions(state, name, is_by_mass(unit)) / unit.size
         if isinstance(result, State) and is_of_saturation(name):
             result = self._coexisting

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.arrays import Array
+from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
 from eosctl.messages import Note
 from eosctl.tables.headers import Header
@@ -16,6 +16,13 @@ from eosctl.tables.read.reader import RENAME, Rows, Table
 from eosctl.tables.units import Basis, Unit
 
 _CONVERSION = 2e-4  # relative: the error of a conversion factor or a molar mass that was rounded to four digits
+
+
+class Twins(NamedTuple):
+    values: Array  # each row's that has the most digits, in the first column's unit
+    problems: dict[int, str]  # with a bad cell
+    comparable: Mask  # the rows that have more than one value
+    differ: Mask  # and those in which they disagree
 
 
 class Field(NamedTuple):
@@ -52,30 +59,34 @@ class Field(NamedTuple):
             table.settle(first, k, note)
         field = Field({k: header._replace(unit=table.unit(k, note, header)) for k, header in self.headers.items()})
         if len(self.headers) > 1:
-            values, problems = field.read(table, first, basis)
-            if sum(text.endswith(self._differ(table)) for text in problems.values()) > np.isfinite(values).sum():
+            twins = field.merged(table, first, basis)
+            if 2 * twins.differ.sum() > twins.comparable.sum():
                 raise InputError(f"{table.name}: {self._differ(table)}; {self.remedy}")
         return field
 
     def _differ(self, table: Table) -> str:
         return f"{table.listed(list(self.headers))} give different values of {self.header.name_at_point}"
 
-    def read(self, table: Table, rows: Rows, basis: Basis) -> tuple[Array, dict[int, str]]:
-        """Each row's value that has the most digits, NaN where it has none; and a message for each bad row."""
-        if len(self.headers) == 1:
-            return table.numbers(rows, self.column, self.header)
-        values, rounding, problems = *np.empty((2, len(self.headers), len(rows.lines))), dict[int, str]()
-        for own, half, (k, header) in zip(values, rounding, self.headers.items(), strict=True):
-            numbers, messages = table.numbers(rows, k, header)
-            digits = [half_last_digit(cell) if cell else np.inf for cell in table.printed(rows, k, ~np.isnan(numbers))]
+    def merged(self, table: Table, rows: Rows, basis: Basis) -> Twins:
+        typed, values, rounding = np.empty((3, len(self.headers), len(rows.lines)))
+        problems: dict[int, str] = {}
+        for j, (k, header) in enumerate(self.headers.items()):
+            typed[j], messages = table.numbers(rows, k, header)
+            digits = [half_last_digit(cell) if cell else np.inf for cell in table.printed(rows, k, ~np.isnan(typed[j]))]
             assert header.unit
-            own[:], half[:] = header.unit.to_si(numbers, basis), header.unit.difference().to_si(np.array(digits), basis)
+            values[j] = header.unit.to_si(typed[j], basis)
+            rounding[j] = header.unit.difference().to_si(np.array(digits), basis)
             problems = messages | problems
         best = rounding.argmin(axis=0), np.arange(values.shape[1])
         differ = (np.abs(values - values[best]) > rounding + rounding[best] + _CONVERSION * np.abs(values)).any(axis=0)
-        problems |= {
-            row: f"{table.where(rows.lines[row])}: {self._differ(table)}" for row in differ.nonzero()[0].tolist()
-        }
-        first = table.numbers(rows, self.column, self.header)[0]
-        merged = np.where(best[0] == 0, first, self.unit.from_si(values[best], basis))
-        return np.where(differ, np.nan, merged), problems
+        merged = np.where(best[0] == 0, typed[0], self.unit.from_si(values[best], basis))
+        return Twins(merged, problems, np.isfinite(values).sum(axis=0) > 1, differ)
+
+    def read(self, table: Table, rows: Rows, basis: Basis) -> tuple[Array, dict[int, str]]:
+        """Each row's value, NaN where it has none; and a message for each bad row."""
+        if len(self.headers) == 1:
+            return table.numbers(rows, self.column, self.header)
+        values, problems, _, differ = self.merged(table, rows, basis)
+        for row in differ.nonzero()[0].tolist():
+            problems[row] = f"{table.where(rows.lines[row])}: {self._differ(table)}"
+        return np.where(differ, np.nan, values), problems

@@ -39,6 +39,11 @@ class MeasuringPoint(NamedTuple):
     def names(self) -> list[str]:
         return [*self.inputs, *self.constants]
 
+    @property
+    def columns(self) -> set[int]:
+        """Of its inputs."""
+        return {k for field in self.inputs.values() for k in field.headers}
+
     def place(self, table: Table, line: int) -> str:
         return table.where(line) + (f", {self.tag}" if self.tag else "")
 

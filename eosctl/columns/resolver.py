@@ -6,8 +6,6 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, NoReturn
 
-import numpy as np
-
 from eosctl.columns.fields import Field
 from eosctl.columns.fraction_columns import is_fraction
 from eosctl.columns.measuring_point import MeasuringPoint
@@ -25,7 +23,7 @@ from eosctl.tables.read.context import read_as_properties
 from eosctl.tables.read.reader import ReadOptions, open_table
 from eosctl.tables.read.records import PAUSE, Chunk
 from eosctl.tables.units import Basis
-from eosctl.tables.vocabulary import Vocabulary
+from eosctl.tables.vocabulary import Vocabulary, by_filled
 
 
 class ColumnOptions(NamedTuple):
@@ -137,11 +135,9 @@ class Resolver:
             inputs={name: f.settled(table, rows, substances.basis, self.note) for name, f in point.inputs.items()}
         )
         if vocabulary.suffices(point.names) and not (vocabulary.fixes(point.names) or point.q_first):
-            filled = ~np.isnan(list(point.read(table, rows, substances)[0].given.values()))
-            sets, counts = np.unique(filled, axis=1, return_counts=True)
-            names = [np.compress(own, point.names).tolist() for own in sets.T]
-            exact = counts @ np.array([vocabulary.fixes(own) for own in names], int)
-            over = counts @ np.array([vocabulary.suffices(own) for own in names], int) - exact
+            sets = list(by_filled(point.read(table, rows, substances)[0].given))
+            exact = sum(own.sum() for names, own in sets if vocabulary.fixes(names))
+            over = sum(own.sum() for names, own in sets if vocabulary.suffices(names)) - exact
             if over and (2 * over > len(rows.lines) or not exact):
                 usual = next(own for own in vocabulary.sets if set(own) <= set(point.names))
                 remedy = (

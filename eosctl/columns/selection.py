@@ -75,11 +75,8 @@ class Selection:
         self, table: Table, vocabulary: Vocabulary, choices: Sequence[str], constants: Mapping[str, Given], note: Note
     ) -> None:
         self._table, self._choices, self._constants, self._note = table, choices, constants, note
-        self._vocabulary, self._inputs, self._saturated = (
-            vocabulary,
-            vocabulary.all_inputs,
-            vocabulary.kind == "saturation",
-        )
+        self._vocabulary, self._inputs = vocabulary, vocabulary.all_inputs
+        self._saturated = vocabulary.kind == "saturation"
         self._plain: Group = {}
         self._tagged: dict[str, Group] = {}
         # Density (l) and Density (v) are phases, not points; T_liquid makes one, and so does h_gas.
@@ -215,7 +212,7 @@ class Selection:
         return names == ["T", "p"] and kinds.count("temperature") == kinds.count("pressure") == 1
 
     def _unused(self, points: list[MeasuringPoint]) -> list[int]:
-        used = {k for point in points for one in point.inputs.values() for k in one.headers}
+        used = {k for point in points for k in point.columns}
         headers = enumerate(self._table.headers)
         return [k for k, header in headers if k not in used and (header.aside or header.name_at_point in self._inputs)]
 

@@ -81,13 +81,14 @@ class Composition:
         if self.mol.shape[1] == 1:
             return self
         mol, mass = self.mol[:, points], self.mass[:, points]
-        own = slice(1) if (mol == mol[:, :1]).all() else slice(None)
-        return self._with(mol[:, own], mass[:, own])
+        if (mol == mol[:, :1]).all():
+            return self._with(mol[:, :1], mass[:, :1])
+        return self if isinstance(points, slice) and mol.shape == self.mol.shape else self._with(mol, mass)
 
     def fraction(self, key: str, by_mass: bool) -> Array:
         """Of the component that `z_NAME`, `x_NAME` or `y_NAME` means."""
         if not self.is_mixture:
-            raise InputError(f"{self.fluid or 'this'} is a pure fluid, so it has no {key}")
+            raise InputError(f"{self.fluid} is a pure fluid, so it has no {key}")
         if (name := self.own_name(key[2:])) not in self.names:
             raise InputError(f"{self.fluid} has no component {key[2:]!r}; they are {', '.join(self.names)}")
         return np.asarray((self.mass if by_mass else self.mol)[self.names.index(name)])

@@ -11,7 +11,6 @@ import numpy as np
 from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.engine.boundary import Boundary, CriticalPoint
-from eosctl.engine.composition import Composition
 from eosctl.engine.flash.steps import outcome, run_flashes
 from eosctl.engine.request import ALL_INPUTS, INPUTS, FlashOptions
 from eosctl.engine.saturated import Saturation
@@ -60,8 +59,7 @@ class Fluid:
 
     def __init__(self, name: str, model: str, surface: Surface, reference: str) -> None:
         self.name, self.model, self.reference, self._surface = name, model, reference, surface
-        self._composition = surface.composition if surface.composition.is_mixture else Composition.pure(name)
-        self._is_open = self._composition.is_open
+        self._is_open = surface.composition.is_open
         self.M, self.R = (np.nan, np.nan) if self._is_open else (surface.equation.M, surface.equation.R)
 
     def __repr__(self) -> str:
@@ -95,7 +93,7 @@ class Fluid:
     @property
     def composition(self) -> dict[str, float]:
         """The mole fraction of each component; NaN if each state is to have its own."""
-        return {name: np.nan if self._is_open else mol for name, (mol, _) in self._composition.shares.items()}
+        return {name: np.nan if self._is_open else mol for name, (mol, _) in self._surface.composition.shares.items()}
 
     def state(
         self,
@@ -173,8 +171,8 @@ class Fluid:
         surface = self._surface
         if z is not None:
             flat = {name: values.ravel() for name, values in zip(z, fractions, strict=True)}
-            composition = self._composition.given(flat, basis == "mass", "as in z={'{}': 0.5}")
-            if self._composition.may_mean_components(z):
+            composition = surface.composition.given(flat, basis == "mass", "as in z={'{}': 0.5}")
+            if surface.composition.may_mean_components(z):
                 warnings.warn(f"z is of the parts of {self.name}; to give its components, name them all", stacklevel=3)
             if composition.faults and not x.shape:
                 raise StateError(f"{self.name}: {composition.faults[0]}", "bad-input")

@@ -66,7 +66,7 @@ def prints_as(x: Array, value: float, fewest: int) -> Mask:
 class Surface(ABC):
     """Its *boundary* encloses the two-phase states. A pure fluid's is a *dome*, and a blend's an *envelope*."""
 
-    composition = Composition.pure("")
+    composition = Composition.pure("the fluid")  # until its model names it
     offsets = (0.0, 0.0)  # what `shifted` has added to h and s
     boundary_is_cheap = True  # True of a dome and of a narrow envelope; any other is not to be traced lightly
 

@@ -15,7 +15,7 @@ from eosctl.errors import FluidError, InputError
 from eosctl.substances.substance import Flag, Inputs, Rounding, Solution, Substance
 from eosctl.tables.quantities import Quantity
 from eosctl.tables.units import SI, Unit
-from eosctl.tables.vocabulary import Vocabulary
+from eosctl.tables.vocabulary import Vocabulary, by_filled
 from eosctl.tables.write.columns import Column
 
 Props = Sequence[tuple[Quantity, Unit]]
@@ -89,16 +89,14 @@ class Evaluation:
         """The rows by the inputs that they fill in. Those that fix no state by them are refused."""
         if not isinstance(rows, slice) and not rows.size:
             return
-        given = list(self._inputs.given)
-        filled = ~np.isnan([values[rows] for values in self._inputs.given.values()])
-        if (all_needed := vocabulary.fixes(given)) and filled.all():
-            yield given, rows
+        given = {name: values[rows] for name, values in self._inputs.given.items()}
+        if (all_needed := vocabulary.fixes(given)) and not any(np.isnan(values).any() for values in given.values()):
+            yield list(given), rows
             return
-        patterns, rows = (1 << np.arange(len(given))) @ filled, self._numbers(rows)
-        for pattern in np.unique(patterns).tolist():
-            names, own = [name for k, name in enumerate(given) if pattern >> k & 1], rows[patterns == pattern]
-            if all_needed and names != given:
-                self._refuse(own, status.MISSING, f"no value for {' or '.join(n for n in given if n not in names)}")
+        for names, which in by_filled(given):
+            own, empty = self._numbers(rows)[which], [name for name in given if name not in names]
+            if all_needed and empty:
+                self._refuse(own, status.MISSING, f"no value for {' or '.join(empty)}")
             elif vocabulary.fixes(names):
                 yield names, own
             else:

@@ -162,7 +162,8 @@ class Substance(ABC):
 
     def among(self, points: Index | slice) -> Self:
         """For some of its points, if each has its own composition."""
-        return self if self.composition.mol.shape[1] == 1 else self.at(self.composition.among(points))
+        composition = self.composition.among(points)
+        return self if composition is self.composition else self.at(composition)
 
     def at_points(self, z: Array | None) -> Self:
         """At its components' mole fractions, a column for each point."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from eosctl.arrays import Array, Mask
 from eosctl.tables.quantities import QUANTITIES, Quantity, fraction_quantity
 
 
@@ -43,3 +46,10 @@ class Vocabulary(NamedTuple):
     def quantity(self, name: str) -> Quantity:
         own = next((quantity for quantity in self.own if quantity.name == name), None)
         return own or QUANTITIES.get(name) or fraction_quantity(name)
+
+
+def by_filled(inputs: Mapping[str, Array]) -> Iterator[tuple[list[str], Mask]]:
+    """Each set of inputs that some rows fill in, and those rows."""
+    patterns = (1 << np.arange(len(inputs))) @ ~np.isnan(list(inputs.values()))
+    for pattern in np.unique(patterns).tolist():
+        yield [name for k, name in enumerate(inputs) if pattern >> k & 1], patterns == pattern

@@ -69,7 +69,7 @@ class _Task(NamedTuple):
         question = Question(vocabulary.kind, [prop for prop in props if prop[0].name != "status"], request.options)
         names = dict.fromkeys(q.name for q, _ in props if request.wanted.uncertainty and q.name not in fixed)
         stated = filter(substance.states_uncertainty if substance else partial(may_be_stated, None), names)
-        return _Task(point._replace(phase=None) if request.options.phase else point, question, list(stated))
+        return _Task(point, question, list(stated))
 
     def columns(self, results: Evaluation) -> list[Column]:
         suffix = f"_{self.point.tag}" if self.point.tag else ""

@@ -22,6 +22,7 @@ class PureSurface(Surface):
 
     def shifted(self, dh: float, ds: float) -> PureSurface:
         other = PureSurface(self.equation.shifted(dh, ds), self.limits, self._build_transport)
+        other.composition = self.composition
         other.offsets = self.offsets[0] + dh, self.offsets[1] + ds
         return other
 

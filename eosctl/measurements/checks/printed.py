@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from eosctl.columns.fields import Field
 from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.resolver import ColumnOptions, Resolver
 from eosctl.engine.request import FlashOptions
@@ -72,7 +73,7 @@ def _points(file: Resolver) -> list[MeasuringPoint]:
 
 def _columns(file: Resolver, point: MeasuringPoint, about: CheckTable) -> Iterator[tuple[int, Check]]:
     """Of the point, beside its inputs."""
-    table, inputs = file.table, {k for field in point.inputs.values() for k in field.headers}
+    table, inputs = file.table, point.columns
     for k, header in enumerate(table.headers):
         name = header.name_at_point * (header.tag == point.tag.lower()) if point.tag else header.name
         if not name or k in inputs or name in ("status", *READINGS):
@@ -81,10 +82,8 @@ def _columns(file: Resolver, point: MeasuringPoint, about: CheckTable) -> Iterat
             if not file.choice.saturated:
                 yield k, Check.of_words(file, k, quantity, point.tag, about)
             continue
-        table.check(k)
-        table.settle(file.rows, k, file.note)
-        header = header._replace(quantity=quantity, unit=table.unit(k, file.note))
-        yield k, Check.of_numbers(file, k, header, point.tag, about)
+        field = Field.among(table, [k], name).settled(table, file.rows, NO_AMOUNT, file.note)
+        yield k, Check.of_numbers(file, k, field.header._replace(quantity=quantity), point.tag, about)
 
 
 def _kind_and_inputs(file: Resolver, substance: Substance, name: str, inputs: list[str]) -> tuple[str, tuple[str, ...]]:
@@ -129,7 +128,7 @@ def printed_checks(
         # A label is to be checked, so it picks no branch.
         states = checked_states(file, columns, point._replace(phase=None), options._replace(extrapolate=True))
         substance = columns.common or states.any_substance()
-        used.update(k for field in point.inputs.values() for k in field.headers)
+        used |= point.columns
         for k, check in _columns(file, point, about):
             kind, own = _kind_and_inputs(file, substance, check.quantity.name, point.names)
             reference = about.reference if depends_on_zero(check.quantity.name) else ""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,9 @@ from eosctl.substances.fluid_file.records import CheckTable
 from eosctl.tables.derivatives import derivative_named
 from eosctl.tables.headers import Header
 from eosctl.tables.quantities import SATURATION, STATE, Quantity
+from eosctl.tables.read.reader import Table
 from eosctl.tables.units import SI, Unit
+from eosctl.tables.vocabulary import by_filled
 
 # Relative. A flash's last digits depend on the processor and on how many rows are solved together, and near a critical
 # point some results magnify that.
@@ -84,14 +86,24 @@ def _explains(file: Resolver, point: MeasuringPoint, results: Sequence[_Written]
     if len(own := [result for result in results if result.tag == point.tag]) < 2:
         return False
     solved = [cell.strip() in status.WORDS[: status.EXTRAPOLATED + 1] for cell in file.rows.columns[own[-1].column]]
-    filled = {name: ~np.isnan(file.table.numbers(file.rows, f.column, f.header)[0]) for name, f in point.inputs.items()}
-    sets = {tuple(name for name in filled if filled[name][row]) for row in np.flatnonzero(solved)}
-    return all(file.vocabulary.suffices({*names, *point.constants}) for names in sets)
+    given = {name: file.table.numbers(file.rows, f.column, f.header)[0][solved] for name, f in point.inputs.items()}
+    given |= {name: np.zeros(sum(solved)) for name in point.constants}
+    return all(file.vocabulary.suffices(names) for names, _ in by_filled(given))
+
+
+@contextmanager
+def _only_before(table: Table, column: int) -> Iterator[None]:
+    """Hides the results, so that the resolver sees the table as `batch` did."""
+    table.headers, hidden = table.headers[:column], table.headers[column:]
+    try:
+        yield
+    finally:
+        table.headers += hidden
 
 
 def _split(file: Resolver, results: list[_Written]) -> tuple[list[MeasuringPoint], list[_Written]]:
     """The points and the true results, by the fewest copied columns that fix the states."""
-    table, headers, note, choice = file.table, file.table.headers, file.note, file.choice
+    note, choice = file.note, file.choice
     names = {result.quantity.name for result in results}
     of_one_state = names & {"q", "phase"} or any(f"{name}_liq" in SATURATION for name in names)
     kinds = (
@@ -102,18 +114,16 @@ def _split(file: Resolver, results: list[_Written]) -> tuple[list[MeasuringPoint
     for saturated in kinds:
         file.choice = choice._replace(points=tags, saturated=saturated)
         for start, result in enumerate(results):
-            table.headers = headers[: result.column]
             try:
-                points = file.chosen_points()
+                with _only_before(file.table, result.column):
+                    points = file.chosen_points()
             except InputError as error:
                 refusals.append(error)
                 continue
-            finally:
-                table.headers += headers[result.column :]
             if all(_explains(file, point, results[start:]) for point in points):
                 file.note = note
                 return points, results[start:]
-    problem = refusals[0] if refusals else f"{table.name}: it has no results beside its inputs"
+    problem = refusals[0] if refusals else f"{file.table.name}: it has no results beside its inputs"
     raise InputError(f"{problem}. For the output of batch, give the options that batch had")
 
 
@@ -131,11 +141,10 @@ def written_checks(
     file: Resolver, about: CheckTable, loading: LoadOptions, options: FlashOptions
 ) -> list[CheckedStates]:
     table, results = file.table, _results(file)
-    headers, table.headers = table.headers, table.headers[: results[0].column]
-    columns = file.substance_columns(loading)
-    table.headers += headers[results[0].column :]
+    with _only_before(table, results[0].column):
+        columns = file.substance_columns(loading)
     points, results = _split(file, results)
-    used = {*columns.columns, *(k for point in points for field in point.inputs.values() for k in field.headers)}
+    used = {*columns.columns, *(k for point in points for k in point.columns)}
     copied = [k for k in range(results[0].column) if k not in used and table.headers[k].quantity]
     file.note(
         f"{table.name} is read as the output of batch, with its states from {table.listed(sorted(used)) or '--set'}"
@@ -148,8 +157,8 @@ def written_checks(
     found, extrapolated = [], any("extrapolated" in cells for cells in statuses)
     for point in points:
         # A phase that follows the inputs may be a copied label. If it is a result, it picks the branch that it shows.
-        label = results[0].column if (results[0].tag, results[0].quantity.name) == (point.tag, "phase") else None
-        point = point._replace(phase=None if options.phase else label if point.phase is None else point.phase)
+        if point.phase is None and (results[0].tag, results[0].quantity.name) == (point.tag, "phase"):
+            point = point._replace(phase=results[0].column)
         states = checked_states(file, columns, point, options._replace(extrapolate=extrapolated))
         checks = [_check(file, result, about) for result in results if result.tag == point.tag]
         found.append(states._replace(checks=checks, is_written=True))

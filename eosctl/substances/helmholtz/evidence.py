@@ -49,9 +49,7 @@ def _is(state: State, phase: str) -> Mask:
 
 def _by_label(fluid: Fluid, given: Mapping[str, Array], label: Array, options: FlashOptions) -> tuple[State, Flags]:
     T, p, stable = given["T"], given["p"], interface.solve(fluid, given, options)
-    if not interface.surface_of(
-        fluid
-    ).boundary_is_cheap:  # its boundary is dear, so it is found only where it can matter
+    if not interface.surface_of(fluid).boundary_is_cheap:  # then it is found only where it can matter
         label = np.where((_is(stable, "liquid") == label) & np.isnan(stable.q), np.nan, label)
     p_sat = fluid.state(T=T, q=1 - label, extrapolate=True).p  # for a blend, on the side of that phase
     on_line = interface.codes(stable) == status.SATURATION_LINE
@@ -70,12 +68,8 @@ class _AtPressure:
 
     def __init__(self, fluid: Fluid, inputs: Inputs, options: FlashOptions) -> None:
         assert inputs.measured
-        self._fluid, self._given, self._options, (self._name, self._values) = (
-            fluid,
-            inputs.given,
-            options,
-            inputs.measured,
-        )
+        self._fluid, self._given, self._options = fluid, inputs.given, options
+        self._name, self._values = inputs.measured
         self._label = self._values * np.nan if inputs.liquid is None else inputs.liquid
         self._stable = interface.solve(fluid, inputs.given, options)
 

@@ -43,7 +43,8 @@ class FluidStates(Solution):
 
     def _solved(self) -> tuple[State | Saturation, Mapping[Flag, Mask]]:
         fluid, inputs, options, given = self._fluid, self._inputs, self._options, self._inputs.given
-        if inputs.measured or (inputs.liquid is not None and set(given) == {"T", "p"}):
+        is_labelled = inputs.liquid is not None and set(given) == {"T", "p"} and not options.phase
+        if inputs.measured or is_labelled:
             from eosctl.substances.helmholtz.evidence import by_evidence
 
             return by_evidence(fluid, inputs, options)
@@ -63,20 +64,19 @@ class FluidStates(Solution):
         return interface.coexisting(self._result)
 
     def values(self, name: str, unit: Unit = SI) -> Array:
-        result, basis, nothing = self._result, self._substance.basis, np.full(self.codes.size, np.nan)
+        result, basis = self._result, self._substance.basis
         state = result if isinstance(result, State) else result.liquid
         if self._substance.lacks([name]):
-            return nothing
+            return np.full(self.codes.size, np.nan)
         if name == "phase":
             return np.array(PHASES, object)[interface.phase_codes(state)]
         if name.startswith(("x_", "y_", "z_")):
-            self._substance.composition.fraction(name, False)  # a pure fluid's surface has no name to refuse it by
             return interface.fractions(state, name, is_by_mass(unit)) / unit.size
         if isinstance(result, State) and is_of_saturation(name):
             result = self._coexisting
             if self._surface.equation.is_mixture:  # each phase has its own molar mass, and nothing joins the two
                 if not (side := side_of(name)):
-                    return nothing
+                    return np.full(self.codes.size, np.nan)
                 basis = SimpleNamespace(M=(result.liquid if side == "liq" else result.vapor).M, R=basis.R)
         return unit.from_si(_attribute(result, name), basis)
 

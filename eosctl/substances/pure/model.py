@@ -288,7 +288,9 @@ class Model(Substance):
     @cached_property
     def surface(self) -> Surface:
         transport = partial(_transport, self.document.get("transport", {}), self.open_reference)
-        return PureSurface(self.equation, self.limits, transport)
+        surface = PureSurface(self.equation, self.limits, transport)
+        surface.composition = self.composition
+        return surface
 
     @cached_property
     def transport_table(self) -> Toml:

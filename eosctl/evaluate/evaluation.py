@@ -48,6 +48,15 @@ def uncertainty_column(name: str, percent: Array) -> Column:
     return Column(f"U({name})", percent, "%", f"stated uncertainty of {name}", exact=True)
 
 
+def _require(substance: Substance, props: Props) -> None:
+    """Refuses a result that no row of this substance could have, whichever inputs it fills in."""
+    if lack := substance.lacks([quantity.name for quantity, _ in props]):
+        raise FluidError(lack)
+    for quantity, _ in props:
+        if quantity.kind == "fraction":
+            substance.composition.fraction(quantity.name, False)
+
+
 class Evaluation:
     """`substances` is one for all rows, or several, each with its rows. `problems` are of rows that cannot be used.
 
@@ -73,9 +82,8 @@ class Evaluation:
                     self._evaluate(substance, rows[self.codes[rows] == status.OK])
                 else:
                     self._refuse(rows, status.BAD_INPUT, f"{substance.identity.name} has no {question.kind}")
-        elif lack := substances.lacks(self._names):
-            raise FluidError(lack)
         else:
+            _require(substances, question.props)
             self._evaluate(substances, (self.codes == status.OK).nonzero()[0] if problems else _ALL)
 
     def _numbers(self, rows: Index | slice) -> Index:

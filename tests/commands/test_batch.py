@@ -147,3 +147,11 @@ def test_what_one_rows_fluid_cannot_do_is_that_rows_status(cli, rows, props, cau
     result = cli("batch --fluid-column fluid --props", props, write("a.csv", f"fluid,{rows}\n"))
     assert (result.code, [row["status"] for row in result.rows]) == (1, ["ok", "bad-input", "ok"])
     assert (cause in result.err, "a.csv, line 3: " in result.err) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "name", "cause"), [("R134a", "x_R32", "pure fluid"), ("R410A", "y_R22", "no component")]
+)
+def test_a_fraction_that_no_row_can_have_is_refused_before_any_output(cli, fluid, name, cause):
+    result = cli("batch", fluid, "--props", name, write("a.csv", "T [K],p [MPa],q\n280,1,\n280,,0.3\n"))
+    assert (result.code, result.out, cause in result.err) == (2, "", True)

@@ -187,5 +187,5 @@ def test_a_short_structure_search(cli):
 
 
 def test_export_fits_missing_ancillaries(cli):
-    (data,) = cli("export R245fa:lemmon2006 --to coolprop").json
+    data = cli("export R245fa:lemmon2006 --to coolprop").json
     assert {"pS", "rhoL", "rhoV"} <= set(data["ANCILLARIES"])

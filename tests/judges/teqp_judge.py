@@ -39,7 +39,7 @@ class Phase(NamedTuple):
 def _pure(model):
     if (key := repr(model.spec)) not in _EXPORTS:
         _EXPORTS[key] = write_coolprop(model, lambda note: None)
-    return json.loads(_EXPORTS[key])[0]
+    return json.loads(_EXPORTS[key])
 
 
 def teqp_model(model):

@@ -37,10 +37,10 @@ def test_what_is_exported_imports_unchanged(cli, name, file):
 
 @pytest.mark.parametrize("name", [*NAMES, "R1243zf:astina2023", "R245fa:lemmon2006"])
 def test_coolprop_reads_the_export(cli, name):
-    (data,) = cli(f"export {name} --to coolprop").json
+    data = cli(f"export {name} --to coolprop").json
     copy = "exported" + "".join(filter(str.isalnum, name))
     data["INFO"] |= {"NAME": copy, "CAS": copy, "ALIASES": []}
-    CP.add_fluids_as_JSON("HEOS", json.dumps([data]))
+    CP.add_fluids_as_JSON("HEOS", json.dumps(data))
     fluid = eosctl.load(name)
     wanted = some_states(fluid)
     for key, theirs in KEYS.items():

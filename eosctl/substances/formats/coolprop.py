@@ -12,6 +12,7 @@ from eosctl.errors import FluidError
 from eosctl.messages import Note
 from eosctl.substances.fluid_file.shapes import Toml
 from eosctl.substances.formats.common import add_term, assemble, checked, tidy
+from eosctl.substances.formats.superancillary import superancillary
 from eosctl.substances.helmholtz.formulas import acentric_factor
 from eosctl.substances.pure.model import G_MOL, MOL_DM3, MPA, Model
 
@@ -182,7 +183,7 @@ def _melting(kind: str, part: Toml) -> Toml:
 
 
 def write_coolprop(model: Model, warn: Note) -> str:
-    """The model needs its three ancillaries: CoolProp starts its iterations from them."""
+    """One object, since teqp takes no list. The model needs its three ancillaries, which both programs start from."""
     equation, limits, fluid, document = model.equation, model.surface.limits, model.fluid, model.document
 
     def state(**inputs: Any) -> Toml:
@@ -223,6 +224,7 @@ def write_coolprop(model: Model, warn: Note) -> str:
     for name, ancillary in model.ancillaries.items():
         extras[_ANCILLARIES[name]] = {
             "type": "rhoLnoexp" if ancillary.form == "1 + S" else "pV" if name == "p" else "rhoV",
+            "description": f"{name} over its reducing value is {ancillary.form}, with S = sum(n (1 - T/T_r)^t)",
             "using_tau_r": ancillary.form == "exp(S Tc/T)",
             "T_r": ancillary.T_r,
             "Tmin": limits.T_min,
@@ -263,11 +265,12 @@ def write_coolprop(model: Model, warn: Note) -> str:
         "STATES": {"reducing": reducing, "sat_min_liquid": liquid, "sat_min_vapor": vapor},
         "alpha0": [block | {"type": f"IdealGasHelmholtz{block['type']}"} for block in alpha0],
         "alphar": alphar,
+        "SUPERANCILLARY": superancillary(fluid, limits.T_min),
     }
     info = {"NAME": document["name"], "CAS": document.get("cas", document["name"]), "REFPROP_NAME": "N/A"}
     info |= {"ALIASES": document.get("aliases", []), "FORMULA": document.get("formula", "N/A")}
     states = {"critical": critical, "triple_liquid": liquid, "triple_vapor": vapor}
-    return json.dumps([{"INFO": info, "STATES": states, "ANCILLARIES": extras, "EOS": [eos]}], indent=1) + "\n"
+    return json.dumps({"INFO": info, "STATES": states, "ANCILLARIES": extras, "EOS": [eos]}, indent=1) + "\n"
 
 
 def _finite(value: float) -> float:

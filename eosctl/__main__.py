@@ -12,7 +12,10 @@ def main() -> None:
     # Imports and tables make many objects and few cycles, so the collector may run rarely.
     gc.set_threshold(200_000, 20, 20)
     from eosctl.commands.main import run
+    from eosctl.commands.process import secure_streams, unwind_on_signals
 
+    secure_streams()
+    unwind_on_signals()
     code = run(sys.argv[1:])
     gc.freeze()  # spares the interpreter a last collection on its way out
     sys.exit(code)

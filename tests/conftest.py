@@ -19,6 +19,7 @@ from eosctl.commands.main import run
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES, DATA, FLUIDS = ROOT / "examples", ROOT / "tests" / "data", ROOT / "fluids"
+CASES = DATA / "cases"
 EOSCTL = [sys.executable, "-m", "eosctl"]
 
 hypothesis.settings.register_profile(

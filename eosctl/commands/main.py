@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
 
 import click
 
@@ -77,12 +75,7 @@ def cli() -> None:
     """
 
 
-def _terminated(number: int, frame: object) -> NoReturn:
-    raise SystemExit(128 + number)  # unwinds, so that an unfinished output file is removed
-
-
 def run(arguments: Sequence[str]) -> int:
-    signal.signal(signal.SIGTERM, _terminated)
     say_once.cache_clear()
     silence_estimate_warnings()
     try:
@@ -101,6 +94,9 @@ def run(arguments: Sequence[str]) -> int:
     except OSError as error:
         discard(sys.stdout)
         say(f"error: {error.strerror or error}")
+        return 2
+    except MemoryError:
+        say("error: out of memory")
         return 2
     except Exception as error:
         if os.environ.get("EOSCTL_DEBUG"):

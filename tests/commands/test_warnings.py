@@ -1,13 +1,12 @@
 """Results that are computed as asked, but may not be what the user meant. The values are CoolProp 8.1's."""
 
 import pytest
-from conftest import DATA, EXAMPLES, aad, write
+from conftest import CASES, EXAMPLES, aad, write
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import eosctl
 
-CASES = DATA / "cases"
 ON_CURVE = "rows lie on the saturation curve"
 
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import signal
 import sys
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
@@ -19,7 +18,7 @@ from eosctl.engine.composition import scaled_note
 from eosctl.errors import InputError
 from eosctl.evaluate.evaluation import SHOWN_FAILURES
 from eosctl.evaluate.results import source_report
-from eosctl.messages import note, say, silence_estimate_warnings, warn
+from eosctl.messages import note, say, warn
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.helmholtz.evidence import LABEL_BAND
 from eosctl.tables.read.reader import ReadOptions
@@ -28,23 +27,10 @@ from eosctl.tables.read.source import InputFile
 from eosctl.tables.write.columns import Column, Report
 from eosctl.tables.write.output import Output
 
-_worker: list[Converter] = []
-
 
 def _keep_freed_memory() -> None:
     """Once glibc has freed a piece this large, it reuses a block's memory, and does not ask the system for it anew."""
     np.empty(30 << 20, np.uint8)
-
-
-def _start_worker(converter: Converter) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the pool
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    silence_estimate_warnings()
-    _worker.append(converter)
-
-
-def _work(chunk: Chunk, explain: int) -> Converted:
-    return _worker[0](chunk, explain)
 
 
 class _Account:
@@ -98,19 +84,11 @@ class _Account:
 
 
 def _blocks(converter: Converter, chunks: Iterator[Chunk], jobs: int, account: _Account) -> Iterator[Converted]:
-    """In order, with only a few blocks in hand at a time, and none when the input pauses."""
     if jobs == 1:
-        yield from (converter(chunk, account.unexplained) for chunk in chunks if chunk.records)
-        return
-    from concurrent.futures import Future, ProcessPoolExecutor
+        return (converter(chunk, account.unexplained) for chunk in chunks if chunk.records)
+    from eosctl.commands.batch.workers import in_workers
 
-    pending: deque[Future[Converted]] = deque()
-    with ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(converter,)) as pool:
-        for chunk in chain(chunks, [PAUSE]):
-            if chunk.records:
-                pending.append(pool.submit(_work, chunk, account.unexplained))
-            while len(pending) > (2 * jobs if chunk.records else 0):
-                yield pending.popleft().result()
+    return in_workers(converter, chunks, jobs, lambda: account.unexplained)
 
 
 def convert(
@@ -129,7 +107,8 @@ def convert(
         raise InputError("--sat gives both saturated phases, so it takes no --set, --phase or --solution")
     substance, path = open_for_rows(fluid, choice, loading), file or "-"
     if path == "-" and sys.stdin and sys.stdin.isatty():
-        note("reading rows from the terminal; end with Ctrl-D, or name a file")
+        end = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
+        note(f"reading rows from the terminal; end with {end}, or name a file")
     _keep_freed_memory()
     source = InputFile(path, reading.encoding, reading.sheet, note)
     resolver = Resolver(source.name, source, substance, reading, choice, whole=False)

@@ -139,10 +139,10 @@ def output(default: str = "table") -> Decorator:
 
     def bundle(function: Command) -> Command:
         @wraps(function)
-        def command(format: str | None, output: str | None, digits: int | None, **settings: Any) -> Any:
+        def command(format: str | None, output: str | None, digits: int | None, empty: str, **settings: Any) -> Any:
             from eosctl.tables.write.output import Output
 
-            return function(**settings, out=Output.choose(format, output, digits, default))
+            return function(**settings, out=Output.choose(format, output, digits, empty, default))
 
         return command
 
@@ -155,6 +155,12 @@ def output(default: str = "table") -> Decorator:
             help="Write here; the file is replaced only once complete.",
         ),
         click.option("--digits", type=click.IntRange(1, 17), metavar="N", help="Significant digits of the results."),
+        click.option(
+            "--empty",
+            default="",
+            metavar="TEXT",
+            help="Write this for an empty cell, such as NA: a shell's `read` passes over empty fields.",
+        ),
         bundle,
     )
 

@@ -92,6 +92,22 @@ def spellings(cell: str) -> set[str]:
     return {re.sub(r" ?([\[(]) ?", r"\1", text), (split_brackets(text) or (text,))[0].rstrip(" /,_:")} - {""}
 
 
+def as_copied(text: str, count: int) -> str:
+    """`h [J/mol]` as `h_copied [J/mol]`, to make way for a result. `count` is 2 for the first that does."""
+    name, bracket, unit = text.partition(" [")
+    return f"{name}_copied{count - 1 if count > 2 else ''}{bracket}{unit}"
+
+
+def before_copying(text: str) -> str:
+    return re.sub(r"_copied\d*(?= \[|$)", "", text)
+
+
+def _without_index(text: str) -> str:
+    """As EES heads a column: `T[i]` is an array of T, and `T[2]` its value at a point. But `q[1]` may have a unit."""
+    text = re.sub(r"(?<=\w)\[i\]", "", text)
+    return re.sub(r"(?<=\w)\[([1-9]\d*)\](?= ?[\[(])|(?<=\b[TtPphsuv])\[([1-9]\d*)\]$", r"_\1\2", text)
+
+
 def _cuts(text: str) -> Iterator[_Parts]:
     """The ways to split off a unit, the likeliest first."""
     if split := split_brackets(text):
@@ -194,8 +210,8 @@ def _uncertainty(cell: str, text: str, own: Own) -> Header | None:
 def parse_header(cell: str, own: Own = ()) -> Header:
     if cell in QUANTITIES and not own:
         return Header(cell, QUANTITIES[cell])
-    text = tidied(cell).rstrip(" /,:")
-    if not 0 < len(text) < _MAX_LENGTH or not re.search(r"[^\W\d_]", text):
+    text = _without_index(tidied(cell).rstrip(" /,:"))
+    if not 0 < len(text) < _MAX_LENGTH or not re.search(r"[^\W\d_]", text) or before_copying(text) != text:
         return Header(cell)
     if header := _uncertainty(cell, text, own):
         return header
@@ -214,7 +230,7 @@ def parse_header(cell: str, own: Own = ()) -> Header:
 
 def header_as(cell: str, quantity: Quantity, unit: Unit | None = None) -> Header:
     """A column that the user says holds `quantity`, whatever it is called. Without `unit` it keeps its own."""
-    text, own = tidied(cell), parse_header(cell)
+    text, own = _without_index(tidied(cell)), parse_header(cell)
     name = Name(quantity, gauge=quantity.kind == "pressure" and bool(re.search(r"(?i)gau?ge", text)))
     if unit:
         return Header(cell, quantity, unit) if unit.zero else _header(cell, name, unit)

@@ -37,6 +37,11 @@ class Spans(NamedTuple):
     def among(self, rows: Index | slice) -> Spans:
         return Spans(self.data, self.starts[rows], self.lengths[rows])
 
+    def filled(self, text: bytes) -> Spans:
+        """With this in place of each empty one."""
+        data, empty = np.concatenate([self.data, np.frombuffer(text, np.uint8)]), self.lengths == 0
+        return Spans(data, np.where(empty, self.data.size, self.starts), np.where(empty, len(text), self.lengths))
+
     def through(self, last: Spans) -> Spans:
         """From the start of each of these to the end of its fellow in `last`."""
         return Spans(self.data, self.starts, last.starts + last.lengths - self.starts)

@@ -7,7 +7,10 @@ from xml.etree import ElementTree
 
 from eosctl.commands.verify.report import Verified
 from eosctl.measurements.checks.verdicts import FAIL, NOT_MET
+from eosctl.tables.write.columns import distinct
 from eosctl.tables.write.terminal import printable
+
+_COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
 def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTree.Element:
@@ -15,6 +18,13 @@ def _add(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTre
     element = ElementTree.SubElement(parent, tag, clean)
     element.text = clean.get("message")  # some viewers show only the body
     return element
+
+
+def _name_apart(cases: Sequence[ElementTree.Element]) -> None:
+    """Of the cases that share a class and a name, GitLab keeps only one."""
+    names = [f"{case.get('classname')}\n{case.get('name')}" for case in cases]
+    for case, name in zip(cases, distinct(names, "{} ({})".format), strict=True):
+        case.set("name", name.partition("\n")[2])
 
 
 def junit(results: Sequence[Verified], unchecked: Sequence[str], strict: bool) -> bytes:
@@ -48,9 +58,11 @@ def junit(results: Sequence[Verified], unchecked: Sequence[str], strict: bool) -
                 "failure",
                 message="nothing to verify",
             )
+    _name_apart(root.findall(".//testcase"))
     for element in (root, *root):
-        for count, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+        for count, tag in _COUNTS.items():
             element.set(count, str(len(element.findall(f".//{tag}"))))
+    del root.attrib["skipped"]  # Jenkins's schema, junit-10.xsd, allows it in a suite only
     ElementTree.indent(root)
     text: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
     return text + b"\n"

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.messages import note
+from eosctl.tables.headers import as_copied
 
 SHOWN_DIGITS = 7
 
@@ -22,13 +24,23 @@ class Column(NamedTuple):
     digits: int = SHOWN_DIGITS  # for the formats that people read
     places: int = 0  # decimals to show in place of `digits`, unless a value is far too small or large for them
     parsed: Column | None = None  # for text copied from a file: its numbers, for the formats that have types
+    empty: str = ""  # stands for a value that there is not
 
     @property
     def header(self) -> str:
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
+    @property
+    def is_result(self) -> bool:
+        """As against a column that is copied from a file."""
+        return bool(self.description) and not self.parsed
+
     def cells(self, digits: int | None) -> list[str]:
-        """As text for people. An undefined number is empty."""
+        """As text for people."""
+        cells = self._cells(digits)
+        return [cell if cell.strip() else self.empty for cell in cells] if self.empty else cells
+
+    def _cells(self, digits: int | None) -> list[str]:
         if isinstance(self.values, list):
             return self.values
         values = (self.values + 0.0).tolist()
@@ -89,3 +101,27 @@ def joined(blocks: Sequence[Sequence[Column]]) -> list[Column]:
         return first._replace(values=whole, parsed=first.parsed and join([part.parsed or part for part in parts]))
 
     return [join(parts) for parts in zip(*blocks, strict=True)]
+
+
+def distinct(names: Iterable[str], renamed: Callable[[str, int], str], taken: Iterable[str] = ()) -> list[str]:
+    """A name that repeats, or is `taken`, is renamed with a count from 2 up."""
+    found, taken, counts = [], set(taken), dict[str, int]()
+    for name in names:
+        new = name
+        while new in taken:
+            counts[name] = counts.get(name, 1) + 1
+            new = renamed(name, counts[name])
+        found.append(new)
+        taken.add(new)
+    return found
+
+
+def distinctly_headed(columns: Sequence[Column]) -> list[Column]:
+    """A result keeps its header, and a copied column that has the same one gives way."""
+    results = {column.header for column in columns if column.is_result}
+    clashing = {k: c.header.strip() for k, c in enumerate(columns) if c.header.strip() in results and not c.is_result}
+    new = dict(zip(clashing, distinct(clashing.values(), as_copied, (c.header for c in columns)), strict=True))
+    if new:
+        first, more = min(new), f", and so for {len(new) - 1} more" * (len(new) > 1)
+        note(f"a result is headed {clashing[first]!r}, so the copied column becomes {new[first]!r}{more}")
+    return [column._replace(name=new[k], unit="") if k in new else column for k, column in enumerate(columns)]

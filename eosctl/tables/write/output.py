@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,8 +11,8 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.files import discard, is_closed_pipe, replacing
-from eosctl.tables.write.columns import Column, Report, joined
-from eosctl.tables.write.terminal import Terminal
+from eosctl.tables.write.columns import Column, Report, distinctly_headed, joined
+from eosctl.tables.write.terminal import Terminal, printable
 
 if TYPE_CHECKING:
     from eosctl.tables.spans import Spans
@@ -36,16 +37,17 @@ class Output(NamedTuple):
     format: str
     path: str | None = None
     digits: int | None = None
+    empty: str = ""  # stands for a value that there is not
 
     @staticmethod
-    def choose(name: str | None, path: str | None, digits: int | None, default: str) -> Output:
+    def choose(name: str | None, path: str | None, digits: int | None, empty: str, default: str) -> Output:
         path = None if path == "-" else path
         extension = os.path.splitext((path or "").lower().removesuffix(".gz"))[1]
         if extension == ".xlsx" and name in (None, "excel"):
             name = "xlsx"
         if extension and not name and extension not in _EXTENSIONS:
             raise InputError(f"cannot tell a format from {extension!r}; give --format, or use {' '.join(_EXTENSIONS)}")
-        return Output(name or _EXTENSIONS.get(extension, default), path, digits)
+        return Output(name or _EXTENSIONS.get(extension, default), path, digits, printable(empty))
 
     @property
     def terminal(self) -> Terminal:
@@ -79,14 +81,18 @@ class Output(NamedTuple):
                     if not self.path:
                         file.flush()  # the next piece may be long in coming
         except OSError as error:
-            if not is_closed_pipe(error):
-                raise
             if not self.path:
                 discard(sys.stdout)
+            if not is_closed_pipe(error):
+                why = "it is closed" if error.errno == errno.EBADF else error.strerror or error
+                raise InputError(f"cannot write {self.path or 'standard output'}: {why}") from None
             return False
         return True
 
     def write_text(self, text: str) -> bool:
+        """Files and pipes get UTF-8, and a terminal its own encoding."""
+        if not self.path and sys.stdout.isatty():
+            return self.write_bytes([text.encode(sys.stdout.encoding, sys.stdout.errors or "replace")])
         return self.write_bytes([text.encode("utf-8", "replace")])
 
     def write(self, columns: Sequence[Column], report: Report) -> bool:
@@ -95,10 +101,12 @@ class Output(NamedTuple):
     @property
     def separator(self) -> str | None:
         """Of a format that copies a cell as it is, unless the cell holds this, a quote or a line end."""
-        return {"csv": ",", "tsv": "\t", "plain": "\t"}.get(self.format)
+        return None if self.empty else {"csv": ",", "tsv": "\t", "plain": "\t"}.get(self.format)
 
     def prepare(self, columns: Sequence[Column], copied: Spans | None = None) -> Prepared:
         """The part of writing a block that a worker process can do. `copied` starts each row, with `separator`."""
+        if self.empty and self.format != "json":
+            columns = [column._replace(empty=self.empty) for column in columns]
         if self.format not in STREAMED:
             return columns
         from eosctl.tables.write.streams import Delimited, stream
@@ -127,12 +135,14 @@ class Output(NamedTuple):
             collected.append(block)
             if (count := count + len(block[0].values)) > MAX_COLLECTED:
                 raise InputError(f"the {self.format} format holds at most {MAX_COLLECTED:,} rows; use --format csv")
-        columns = joined(collected or [heading])
+        columns = distinctly_headed(joined(collected or [heading]))
         if self.format == "table":
             return self.write_text(self.terminal.table(columns, report, self.digits))
+        if self.format == "xlsx":
+            from eosctl.tables.write.workbook import workbook
+
+            return self.write_bytes(map(workbook, [columns], [self.digits]))  # its temporary file can fail too
         from eosctl.tables.write import documents
 
-        if self.format == "xlsx":
-            return self.write_bytes([documents.workbook(columns)])
         as_text = documents.markdown if self.format == "markdown" else documents.latex
         return self.write_text(as_text(columns, self.digits))

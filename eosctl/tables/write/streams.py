@@ -6,12 +6,11 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-import numpy as np
 import orjson
 
 from eosctl.tables.numbers import is_number
 from eosctl.tables.spans import Spans, interleaved
-from eosctl.tables.write.columns import Column, Report
+from eosctl.tables.write.columns import Column, Report, distinct, distinctly_headed
 from eosctl.tables.write.numerals import number_texts
 
 _SEPARATORS = {"csv": ",", "excel": ",", "tsv": "\t", "plain": "\t"}
@@ -38,7 +37,7 @@ class Delimited:
         return ['"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell for cell in cells]
 
     def head(self, columns: Sequence[Column], report: Report) -> bytes:
-        line = self._separator.join(self._text([column.header for column in columns])) + "\n"
+        line = self._separator.join(self._text([column.header for column in distinctly_headed(columns)])) + "\n"
         return (
             b"" if self._name == "plain" else line.encode("utf-8-sig" if self._name == "excel" else "utf-8", "replace")
         )
@@ -51,12 +50,14 @@ class Delimited:
         for is_text, run in groupby(columns, lambda column: isinstance(column.values, list)):
             if is_text:
                 parts += [Spans.of(self._text(column.cells(None))) for column in run]
+            elif empty := columns[0].empty:
+                own = [number_texts([column._replace(empty="")], self._digits, separator, "")[0] for column in run]
+                parts += [cells.filled(self._text([empty])[0].encode()) for cells in own]
             else:
                 parts += number_texts(list(run), self._digits, separator, "")
-        pieces: list[Spans | bytes] = [piece for part in parts for piece in (separator, part)]
         if len(columns) == len(parts) == 1 and self._name != "plain":  # an empty line would read as no row at all
-            empty = parts[0].lengths == 0
-            pieces.append(Spans(np.frombuffer(b'""', np.uint8), np.zeros(empty.size, np.intp), 2 * empty))
+            parts = [parts[0].filled(b'""')]
+        pieces: list[Spans | bytes] = [piece for part in parts for piece in (separator, part)]
         return interleaved([*pieces[1:], b"\n"])
 
     def tail(self) -> bytes:
@@ -81,12 +82,8 @@ class Json:
     def _keyed(columns: Sequence[Column]) -> dict[str, Column]:
         """Results keep their names; a copied column that shares one gets a number."""
         typed = [column.parsed or column for column in columns]
-        keys: dict[int, str] = {}
-        for k in sorted(range(len(typed)), key=lambda k: not (typed[k].description and not columns[k].parsed)):
-            key, count = typed[k].name, 1
-            while key in keys.values():
-                key = f"{typed[k].name}_{(count := count + 1)}"
-            keys[k] = key
+        order = sorted(range(len(typed)), key=lambda k: not columns[k].is_result)
+        keys = dict(zip(order, distinct((typed[k].name for k in order), "{}_{}".format), strict=True))
         return {keys[k]: column for k, column in enumerate(typed)}
 
     def head(self, columns: Sequence[Column], report: Report) -> bytes:

@@ -113,7 +113,7 @@ class Terminal(NamedTuple):
     def _list(self, columns: Sequence[Column], digits: int | None) -> str:
         """One state. It holds no text of the user's, and loading rich's tables would slow a lookup by a quarter."""
         numbers = iter(_on_decimal_point([c.cells(digits)[0] for c in columns if not isinstance(c.values, list)]))
-        cells = [column.values[0] if isinstance(column.values, list) else next(numbers) for column in columns]
+        cells = [column.cells(None)[0] if isinstance(column.values, list) else next(numbers) for column in columns]
         labels, names = max(len(c.description) for c in columns), max(len(c.name) for c in columns)
         values, lines = max(map(len, cells)), []
         for column, cell in zip(columns, cells, strict=True):
@@ -142,11 +142,12 @@ class Terminal(NamedTuple):
         from rich.table import Table
         from rich.text import Text
 
-        table = Table(box=None, padding=(0, _GAP, 0, 0), pad_edge=False, header_style="")
+        # The gaps are part of the widths, since the versions of rich differ on whether its padding is.
+        table, gaps = Table(box=None, padding=0, header_style=""), [_GAP] * (len(columns) - 1) + [0]
         units = any(column.head[1].strip() for column in columns)
-        for (name, unit), _, width, _ in columns:
+        for ((name, unit), _, width, _), gap in zip(columns, gaps, strict=True):
             rest = "\n".join(["", unit, "─" * width] if units else ["", "─" * width])
-            table.add_column(Text.assemble((name, "bold"), (rest, "dim")), width=width, overflow="fold")
+            table.add_column(Text.assemble((name, "bold"), (rest, "dim")), width=width + gap, overflow="fold")
         for row in zip(*(column.cells for column in columns), strict=True):
             table.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in row))  # as Text, brackets are no markup
         return self.drawn(table, _span(columns))

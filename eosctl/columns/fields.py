@@ -57,7 +57,9 @@ class Field(NamedTuple):
         """With its decimal mark and its units fixed, from the first rows. What that assumes is said."""
         for k in self.headers:
             table.settle(first, k, note)
-        field = Field({k: header._replace(unit=table.unit(k, note, header)) for k, header in self.headers.items()})
+        field = Field(
+            {k: header._replace(unit=table.unit(first, k, note, header)) for k, header in self.headers.items()}
+        )
         if len(self.headers) > 1:
             twins = field.merged(table, first, basis)
             if 2 * twins.differ.sum() > twins.comparable.sum():

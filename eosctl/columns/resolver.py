@@ -20,8 +20,9 @@ from eosctl.substances.opening import open_substance
 from eosctl.substances.substance import Substance
 from eosctl.tables.arguments import Given, parse_inputs
 from eosctl.tables.read.context import read_as_properties
-from eosctl.tables.read.reader import ReadOptions, open_table
-from eosctl.tables.read.records import PAUSE, Chunk
+from eosctl.tables.read.opening import open_table
+from eosctl.tables.read.reader import ReadOptions
+from eosctl.tables.read.records import Chunk
 from eosctl.tables.units import Basis
 from eosctl.tables.vocabulary import Vocabulary, by_filled
 
@@ -76,9 +77,7 @@ class Resolver:
             else None,
             own=self.vocabulary.own,
         )
-        self.table, self.chunks = open_table(name, (c for c in source if c.records) if whole else source, reading)
-        self.first = Chunk.joined(list(self.chunks)) if whole else next(self.chunks, PAUSE)
-        self.rows = self.table.rows(self.first)
+        self.table, self.first, self.rows, self.chunks = open_table(name, source, reading, whole, note)
 
     @property
     def vocabulary(self) -> Vocabulary:
@@ -110,7 +109,7 @@ class Resolver:
             raise InputError("--set takes one value for a key")
         return {name: items[0] for name, items in given.items()}
 
-    def chosen_points(self, own_json: bool = False) -> list[MeasuringPoint]:
+    def chosen_points(self) -> list[MeasuringPoint]:
         """The columns that fix a state: those of the row as a whole, or of each measuring point."""
         table, vocabulary, (pair, tags, *_), constants = self.table, self.vocabulary, self.choice, self._constants()
         names = {header.name for header in table.headers}
@@ -118,13 +117,7 @@ class Resolver:
             if unused := [k for k, header in enumerate(table.headers) if header.name_at_point in vocabulary.all_inputs]:
                 self.note(f"{table.name}: the states come from --set; not used: {table.listed(unused)}")
             return [MeasuringPoint("", {}, constants)]
-        points = select_points(table, vocabulary, pair, tags, constants, self.note)
-        # eosctl's JSON has every property of a state, so any two would do.
-        if own_json and not (pair or tags or constants) and {"T", "p"} < set(points[0].inputs):
-            self.note(f"{table.name}: the states come from T and p{', or T and q where there is one' * ('q' in names)}")
-            inputs = {name: field for name, field in points[0].inputs.items() if name in ("T", "p", "q")}
-            return [points[0]._replace(inputs=inputs, q_first=True)]
-        return points
+        return select_points(table, vocabulary, pair, tags, constants, self.note)
 
     def settled(self, point: MeasuringPoint, substances: RowSubstances) -> MeasuringPoint:
         """Ready to be read. With more inputs than a state needs, each row must choose among them."""
@@ -146,8 +139,8 @@ class Resolver:
                 raise InputError(f"{table.name} has the state columns {', '.join(point.names)}; {remedy}")
         return point
 
-    def points(self, substances: RowSubstances, own_json: bool = False) -> list[MeasuringPoint]:
-        return [self.settled(point, substances) for point in self.chosen_points(own_json)]
+    def points(self, substances: RowSubstances) -> list[MeasuringPoint]:
+        return [self.settled(point, substances) for point in self.chosen_points()]
 
     # A table of measured or printed properties, each row of which is one state or one pair of saturated phases.
 

@@ -15,7 +15,7 @@ from eosctl.messages import Note
 from eosctl.tables.arguments import Given, split_list
 from eosctl.tables.headers import header_as, parse_header, spellings, split_brackets, tidied
 from eosctl.tables.quantities import ON_CURVE
-from eosctl.tables.read.context import read_loosely
+from eosctl.tables.read.context import read_loosely, with_only_state
 from eosctl.tables.read.reader import Table
 from eosctl.tables.vocabulary import Vocabulary
 
@@ -181,7 +181,7 @@ class Selection:
         """The columns with no tag if they suffice, and else the one point that there is."""
         names = self._candidates(self._plain)
         if both := set(names) & set(self._constants):
-            raise InputError(f"{both.pop()} is both a column and given by --set; --from names the columns to use")
+            raise InputError(f"{min(both)} is both a column and given by --set; --from names the columns to use")
         if not self._suffices(names) and self._suffices(self._candidates(self._plain, True)):
             names = self._candidates(self._plain, True)  # the unclear unit is then the error
         if not self._suffices(names) and self._is_vapor_pressure_data():
@@ -283,7 +283,7 @@ class Selection:
             names += (more := [name for name in self._vocabulary.inputs[:2] if name in group and name not in names])
             inputs |= {name: self._input(group, name) for name in more}
         if not tag and (both := set(inputs) & set(self._constants)):
-            raise InputError(f"{both.pop()} is both a column and given by --set; leave one out")
+            raise InputError(f"{min(both)} is both a column and given by --set; leave one out")
         if tag and len(names) == len(inputs) and self._vocabulary.fixes(inputs):
             return self._point(tag, group, inputs, phase)
         if not inputs or len(names) != len(inputs) or not self._vocabulary.fixes({*inputs, *self._constants}):
@@ -311,11 +311,12 @@ def select_points(
     constants: Mapping[str, Given],
     note: Note,
 ) -> list[MeasuringPoint]:
-    """The headers are read loosely for want of a state, or where that can only add to all the points."""
+    """The headers are read ever more loosely for want of a state; and loosely where that can only add to all points."""
     loose = read_loosely(table.headers)
-    if loose != table.headers and (constants or [text.strip().lower() for text in choices] != ["all"]):
+    only_adds = not constants and [text.strip().lower() for text in choices] == ["all"]
+    for headers in (loose if only_adds else table.headers, loose, loose if choices else with_only_state(loose)):
+        table.headers = headers
         with suppress(InputError):
             Selection(table, vocabulary, choices, constants, lambda message: None).points(pair)
-            loose = table.headers
-    table.headers = loose
+            break
     return Selection(table, vocabulary, choices, constants, note).points(pair)

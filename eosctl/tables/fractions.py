@@ -48,6 +48,11 @@ def fraction_unit(label: str) -> FractionUnit | None:
     return FractionUnit(1e-6 if "ppm" in text else 1.0 if "frac" in text else 0.01, basis)
 
 
+def unit_in(text: str) -> str:
+    """The words of a header that are a fraction's unit."""
+    return " ".join(re.findall(_UNIT, text.replace("_", " ")))
+
+
 def _fluid(name: str, resolve: Resolve) -> str:
     """Also of two names for one fluid: `Methane (C1)`, `Nitrogen, N2`."""
     if fluid := resolve(name):

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.tables.units import is_unit
 
 _DASHES, _EXCEL_MISSING = ["–", "—", *("-" * count for count in range(1, 9))], ["#n/a", "#nv", "#n/d", "#n/b"]
 MISSING = frozenset(["", *_DASHES, *_EXCEL_MISSING, "na", "n/a", "nan", "null", "none", "undefined", "infinite"])
@@ -19,6 +20,10 @@ _SHAPE = (
     r"(?P<sign>[-+]?) ?(?P<digits>[0-9.,][0-9.,' ]*?)(?:\([0-9]+\))?(?: ?(?:±|\+/?-) ?[0-9][0-9., ]*?)?"
     r"(?: ?[eEdD] ?(?P<e>[-+]?[0-9]{1,3})| ?[×xX*·⋅] ?10 ?(?:(?:\^|\*\*)[({]?|(?=[-+]))(?P<ten>[-+]?[0-9]{1,3})[)}]?)?"
 )
+_WITH_UNIT = re.compile(
+    r"\s*([-+−–0-9.,][-+−0-9.,' ±()/^×eE]{0,60}(?<=[0-9)]))\s*((?:[^\W\d_]|[%°˚℃℉])(?:.{0,30}\S)?)\s*"
+)
+DEGREE_SIGNS = ("°", "º", "˚")  # alone, in a column whose header says which degrees
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:{0}[0-9]{{3}})+"
 # One mark followed by three digits could be a decimal mark or a thousands separator.
 _EITHER = r"[1-9][0-9]{{0,2}}{0}[0-9]{{3}}"
@@ -81,6 +86,17 @@ def is_number(text: str) -> bool:
         return bool(canonical(text))
     except ValueError:
         return False
+
+
+def without_unit(cell: str) -> tuple[str, str]:
+    """`32.8 psig` as its number and its unit. Any other cell stays whole, with an empty one."""
+    match = _WITH_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match and (match[2] in DEGREE_SIGNS or is_unit(match[2])) else (cell, "")
+
+
+def has_number(cell: str) -> bool:
+    """With its unit or without."""
+    return is_number(without_unit(cell)[0])
 
 
 def is_ambiguous(text: str) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from types import SimpleNamespace
 from typing import NamedTuple, Protocol, TypeVar
@@ -45,7 +45,7 @@ _GROUPS: dict[Dimension, dict[str, float]] = {
     (0, 3, 0, 0, 0): {"l": 1e-3, "ml": 1e-6, "cc": 1e-6, "liter": 1e-3, "litre": 1e-3},
     (0, 0, 1, 0, 0): {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600},
     (0, 0, -1, 0, 0): {"hz": 1, "khz": 1e3, "mhz": 1e6, "rpm": 1 / 60},
-    (1, 1, -2, 0, 0): {"n": 1, "kn": 1e3, "mn": 1e6, "kgf": _GRAVITY, "lbf": _LB * _GRAVITY},
+    (1, 1, -2, 0, 0): {"n": 1, "kn": 1e3, "mn": 1e6, "kgf": _GRAVITY, "kp": _GRAVITY, "lbf": _LB * _GRAVITY},
     (1, 2, -2, 0, 0): {"j": 1, "kj": 1e3, "mj": 1e6, "btu": 1055.05585262}
     | {"calit": 4.1868, "kcalit": 4186.8, "calth": 4.184, "kcalth": 4184},
     (1, 2, -3, 0, 0): {"w": 1, "kw": 1e3},  # so that a column P [kW] is known not to be a pressure
@@ -115,6 +115,7 @@ class Unit(NamedTuple):
     def caution(self) -> str:
         """For the units that a service gauge shows, which may not be meant as absolute."""
         gauge = {"psi": "a gauge's reading is in psig", "inhg": "a gauge's vacuum of 5 inHg is -5 inHg(g)"}
+        gauge |= dict.fromkeys(("kg/cm2", "kg/cm²", "kgcm2", "kgf/cm2", "kgf/cm²"), "a gauge's reading is in kg/cm2(g)")
         return f"{self.label} is read as absolute; {own}" if (own := gauge.get(self.label.lower())) else ""
 
     def same_as(self, other: Unit) -> bool:
@@ -140,6 +141,7 @@ def _plain(text: str) -> str:
     text = re.sub(r"°\s*|\bdeg(?:rees?|\.)?[ _]?(?=[ckfr])|\bo(?=[cf]$)", " ", text)
     text = re.sub(r"\*\*|\^|[{}]", "", text).replace("_per_", "/").replace(" per ", "/")
     text = re.sub(r"(?<=[mn])[ _.]*(hg|h2o|wc)", r"\1", text).replace("h2o", "wc")
+    text = re.sub(r"\blb_([mf])\b", r"lb\1", text)  # as EES writes them
     text = re.sub(r"cal[ _]?\(?(it|th)\)?", r"cal\1", text)
     if "/" not in text and not re.search(r"-\d", text):
         text = text.strip("_").replace("_", "/", 1)  # kg_m3, kJ_kg_K
@@ -191,10 +193,10 @@ def _refuse_unclear(label: str, text: str) -> None:
 
 
 def _pressure(label: str, text: str) -> Unit | None:
-    """Also with a mark for gauge (German: ü) or absolute, and with kg or lb for their weight: `kg/cm2 (g)`."""
+    """Also with a mark for gauge (German: ü) or absolute, and with kg or lb for their weight: `kg/cm2 (g)`, `kgcm2`."""
     marked = re.fullmatch(r"(.+?)[ ,(/]*(g|gauge|gage|ü|a|abs|absolute)\)?", text)
     for base, mark in ((text, ""), marked.groups()) if marked else ((text, ""),):
-        for factors in _factors(re.sub(r"^(kg|lb)(?= ?/ ?(cm|in)2$)", r"\1f", base)):
+        for factors in _factors(re.sub(r"^(kg|lb)f? ?/? ?(cm|in)2$", r"\1f/\g<2>2", base)):
             size, dimension = _product(factors)
             if dimension == _PRESSURE:
                 return Unit(label, size).gauge() if mark.startswith(("g", "ü")) else Unit(label, size)
@@ -237,6 +239,7 @@ def _transport(label: str, text: str, dimension: Dimension) -> Unit | None:
     return unit._replace(size=unit.size * size) if unit else None
 
 
+@lru_cache(4096)
 def is_unit(label: str) -> bool:
     """Of any quantity."""
     text = _plain(label)

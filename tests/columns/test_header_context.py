@@ -1,10 +1,9 @@
 """Headers whose meaning comes from their unit, or from the columns beside them. The values are CoolProp 8.1's."""
 
 import pytest
-from conftest import DATA, aad, write
+from conftest import CASES, aad, write
 from pytest import approx
 
-CASES = DATA / "cases"
 PRINTED = 0.05  # % in AAD: half the last digit of the coarsest value in the files, 6.78 kg/m3, is 0.07 %
 
 
@@ -44,7 +43,7 @@ def test_what_is_read_into_a_header_is_said(cli):
     assert "'TC2:' is read as a channel's name" in cli("batch R134a", CASES / "channel-prefix.csv").err
 
 
-@pytest.mark.parametrize("header", ["kPa,kJ/kg", "degC,degC,kPa", "T1_x [C],p2_x [bar]", "r,f"])
+@pytest.mark.parametrize("header", ["kPa,kJ/kg", "degC,degC,kPa", "T1_x [C],p2_x [bar],p3_x [bar]", "r,f"])
 def test_a_unit_or_a_prefix_that_leaves_doubt_is_refused(cli, header):
     assert cli("batch R134a", write("in.csv", f"{header}\n{','.join(['20'] * (header.count(',') + 1))}\n")).code == 2
 

@@ -143,7 +143,7 @@ def test_gauge_pressures(batch, header):
         (log(), ["--from", "T,p"], "Its points are suction, discharge"),
         (log(), ["--from", "T=p_suction,p=p_discharge"], "'bar' is not a unit of temperature"),
         ("T_1 [C],p_1 [foo]\n5,1\n", ["--point", "all"], "column 2 (p_1 [foo]): unknown unit 'foo'"),
-        ("T_1 [C],p_2 [bar]\n5,1\n", [], "--from 'T=T_1 [C],p=p_2 [bar]'"),
+        ("T_1 [C],p_2 [bar],p_3 [bar]\n5,1,2\n", [], "--from 'T=T_1 [C],p=p_2 [bar]'"),
         ("T_1 [C],T_1 [F],p_1\n5,1,1\n", ["--point", "1"], "give different values of T; pick one with --from"),
         ("a,a,p\n5,1,1\n", ["--from", "T=a,p"], "#1 or #2"),
         ("#;Temperature;T;C\n#;Pressure;P;kPa\n5;100;1;2;3\n", [], "no header names a quantity"),

@@ -59,8 +59,8 @@ def trimmed(cells: list[str]) -> list[str]:
 
 
 def is_blank(line: str) -> bool:
-    """Nothing, separators alone, a rule under a header, or the fence of a table pasted from Markdown."""
-    return not line.strip(' \t,;|"\xa0') or bool(
+    """Nothing, separators alone, Ctrl-Z, a rule under a header, or the fence of a table pasted from Markdown."""
+    return not line.strip(' \t,;|"\xa0\x1a') or bool(
         re.fullmatch(r"[\s|+:]*[-=_─━]{3}[-=_─━\s|+:]*|\|[-:| ]*--[-:| ]*|```\w*", line)
     )
 

@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 
 from eosctl.errors import InputError
-from eosctl.tables.headers import Header, parse_header, tidied, unit_text
+from eosctl.tables.headers import Header, parse_header, split_brackets, tidied, unit_text
 from eosctl.tables.names import SIDE_WORDS
 from eosctl.tables.quantities import ON_CURVE, QUANTITIES
 
@@ -57,6 +57,28 @@ def read_loosely(headers: list[Header]) -> list[Header]:
     headers = _without_channels(headers)
     taken = {header.quantity.kind for header in headers if header.quantity and not header.uncertainty}
     return [_from_unit(header, taken) for header in headers]
+
+
+def _kind(header: Header) -> str:
+    """Also of a column whose name is not known, by its unit."""
+    unit = (split_brackets(tidied(header.text)) or ("", ""))[1]
+    known = header if header.quantity or header.aside else _from_unit(Header(unit), set())
+    return known.quantity.kind if known.quantity and not known.uncertainty else ""
+
+
+def with_only_state(headers: list[Header]) -> list[Header]:
+    """Where a table has just one temperature and one pressure, they are its T and p, whatever their tags."""
+    own = [k for k, header in enumerate(headers) if _kind(header) in ("temperature", "pressure")]
+    if sorted(headers[k].name_at_point for k in own) != ["T", "p"]:
+        return headers
+    both = " and ".join(repr(headers[k].text.strip()) for k in own)
+    assumption = f"{both} are the only temperature and pressure, so they are taken as one state's"
+    return [
+        _as(h, h.name_at_point)._replace(assumption="; ".join(filter(None, [assumption, h.assumption])))
+        if k in own
+        else h
+        for k, h in enumerate(headers)
+    ]
 
 
 def _sides(headers: list[Header], name: str) -> dict[int, str]:

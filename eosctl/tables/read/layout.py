@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.tables.arguments import split_list
 from eosctl.tables.headers import Header, numeric_columns, parse_header, spellings, split_brackets
-from eosctl.tables.numbers import is_number
+from eosctl.tables.numbers import has_number
 from eosctl.tables.read.cells import (
     GAP,
     SPACED,
@@ -41,6 +41,7 @@ class Layout(NamedTuple):
     repeats: tuple[list[str], ...]  # the header's own rows, which joined files repeat
     spans: list[tuple[int, int]]  # of a full row's cells, where columns are aligned with spaces
     certain: bool = True  # no line further down can be the header
+    turned: Sequence[int] = ()  # if its columns are the file's lines, their numbers; its lines are then the columns
 
 
 class _Merit(NamedTuple):
@@ -98,13 +99,13 @@ def _candidate(
     start, below = (below[down - 1] if down else at) + 1, below[down:]
     known = _known(headers, wanted)
     rows = [(k, split(lines[k], delimiter)) for k in below]
-    numeric = [sum(k < len(row) and is_number(row[k]) for k in known) for _, row in rows]
+    numeric = [sum(k < len(row) and has_number(row[k]) for k in known) for _, row in rows]
     counted = [(count, row) for count, (k, row) in zip(numeric, rows, strict=True) if count or not is_comment(lines[k])]
     clear = [k for k in known if not headers[k].problem]
     merit = _Merit(
         2 * sum(count > 0 for count, _ in counted) >= max(len(counted), 1),
         -next((k for k, (count, _) in enumerate(counted) if count), len(counted) + (SAMPLE_LINES if counted else 0)),
-        sum(k < len(row) and is_number(row[k]) for _, row in counted for k in clear),
+        sum(k < len(row) and has_number(row[k]) for _, row in counted for k in clear),
         sum(len(trimmed(row)) == len(headers) for _, row in counted),
         len(clear),
         len(known),
@@ -112,6 +113,8 @@ def _candidate(
     spaced = delimiter in SPACED
     if spaced and not merit.supported and below and any(m in line and m in lines[below[-1]] for m in _MARKS):
         return None  # words of a header that has another delimiter
+    if spaced and line.count("\t") > 1 and {lines[k].count("\t") for k in below} == {line.count("\t")}:
+        return None  # the tabs keep the places of empty cells, as of the one above an index
     if is_comment(lines[at]) and counted and all(len(trimmed(row)) > len(headers) for _, row in counted):
         return None  # a remark on one of the columns
     full = next((k for k, row in rows if len(row) == len(headers)), at)
@@ -135,6 +138,11 @@ def _best_layout(
     return best[1] if best and (best[0].supported or not loosely) else None
 
 
+def delimiters_for(given: str | None) -> tuple[str, ...]:
+    """Those to try."""
+    return (*_MARKS, *SPACED) if not given else tuple(SPACED) if given == GAP else (given,)
+
+
 def find_layout(
     lines: list[str],
     delimiter: str | None,
@@ -145,7 +153,7 @@ def find_layout(
     """`named` are headers that the user has named, which need not be recognised; `more` tells other wanted ones."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)):
         delimiter, lines = delimiter or declared[1], ["", *lines[1:]]
-    delimiters = (*_MARKS, *SPACED) if not delimiter else tuple(SPACED) if delimiter == GAP else (delimiter,)
+    delimiters = delimiters_for(delimiter)
     filled = [k for k in range(min(len(lines), SEARCH_LINES)) if not is_blank(lines[k])]
     if not filled:
         raise InputError("it is empty")
@@ -183,6 +191,7 @@ def _renamed(layout: Layout, items: list[str], wanted: Wanted) -> Layout:
         if len(found) != 1 or not new:
             raise InputError(f"--columns {old}={new}: expected one of its headers, and a new name for that")
         unit = "" if split_brackets(new) else (split_brackets(headers[found[0]].text.strip()) or ("", ""))[1]
+        unit = "" if re.match(r"(?i)c ?\d", unit) else unit  # Hexanes (C6+)
         headers[found[0]] = parse_header(f"{new} [{unit}]" if unit else new)
     return layout._replace(headers=headers, known=sorted({*layout.known, *_known(headers, wanted)}))
 
@@ -196,7 +205,7 @@ def _numbered_layout(lines: list[str], filled: list[int], delimiter: str | None,
     delimiter = delimiter or _mark(lines[filled[-1]])
     rows = {at: split(lines[at], delimiter) for at in filled if not is_comment(lines[at])}
     first = next(
-        (at for at, row in rows.items() if len(row) > known[-1] and any(is_number(row[k]) for k in known)), None
+        (at for at, row in rows.items() if len(row) > known[-1] and any(has_number(row[k]) for k in known)), None
     )
     if first is None:
         return None
@@ -224,13 +233,13 @@ def _given_layout(
 
     def fits(at: int, delimiter: str) -> bool:
         row = trimmed(split(lines[at], delimiter))
-        return known[-1] < len(row) <= len(headers) and any(is_number(row[k]) for k in known)
+        return known[-1] < len(row) <= len(headers) and any(has_number(row[k]) for k in known)
 
     rows = [k for k in filled if not is_comment(lines[k])]
     delimiter = max(delimiters, key=lambda each: sum(fits(at, each) for at in rows[:100]))
     if (first := next((at for at in rows if fits(at, delimiter)), None)) is None:
         raise InputError(f"no line has numbers in the {len(headers)} columns that --columns names")
     # A bad first row is a row all the same: only lines without a number can be titles.
-    start = next(at for at in rows if at == first or any(map(is_number, split(lines[at], delimiter))))
+    start = next(at for at in rows if at == first or any(map(has_number, split(lines[at], delimiter))))
     spans = token_spans(lines[first], delimiter) if delimiter in SPACED else []
     return Layout(delimiter, headers, known, 0, start, (), spans)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,18 +14,23 @@ from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
 from eosctl.messages import Note
 from eosctl.tables.headers import Header, parse_header, split_brackets
-from eosctl.tables.numbers import canonical, decimal_mark, is_ambiguous, is_number, parse_column
+from eosctl.tables.numbers import (
+    canonical,
+    decimal_mark,
+    has_number,
+    is_ambiguous,
+    parse_column,
+)
 from eosctl.tables.quantities import PHASE_WORDS, Own
+from eosctl.tables.read.cell_units import cell_factor, rejoined, unit_of_cells, without_units
 from eosctl.tables.read.cells import GAP, SPACED, aligned, is_blank, is_comment, split
-from eosctl.tables.read.layout import SAMPLE_LINES, SEARCH_LINES, Layout, find_layout
+from eosctl.tables.read.layout import Layout
 from eosctl.tables.read.plain import PlainColumns
-from eosctl.tables.read.records import PAUSE, UNCALCULATED, Chunk, Number
+from eosctl.tables.read.records import UNCALCULATED, Cells, Chunk, Number
 from eosctl.tables.read.source import MAX_LINE
 from eosctl.tables.units import Unit, is_unit
 
 RENAME = "rename one, in the file or with --columns"
-_BLOCK = 32000  # rows
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": GAP, "spaces": GAP}
 _SUMMARY = (
     r"(?i)\W*(totals?|sum|summe|mean|mittelwert|averages?|avg|median|min(imum)?|max(imum)?|count"
     r"|st(an)?d(ard)?\.? ?dev(iation)?|std)( values?)?\W*"
@@ -57,6 +62,7 @@ class Rows(NamedTuple):
     malformed: dict[int, str]  # what is wrong with a row as a whole
     comma_free: bool = False  # known without a look at the cells
     typed: bool = False  # some cells may be Numbers
+    left_out: Mapping[int, Sequence[str]] = {}  # the keys of a row of JSON that have no column
 
 
 class Table:
@@ -75,8 +81,12 @@ class Table:
         return "," in (self._decimal, *self._marks.values())
 
     def where(self, line: int, column: int | None = None) -> str:
-        cell = "" if column is None else f"column {column + 1} ({self.headers[column].text.strip()})"
-        return ", ".join(filter(None, [self.name, f"line {line}" if line else "", cell]))
+        row = f"{'column' if self.layout.turned else 'line'} {line}" if line else ""
+        return ", ".join(filter(None, [self.name, row, "" if column is None else self._place(column)]))
+
+    def _place(self, column: int) -> str:
+        place = f"line {self.layout.turned[column]}" if self.layout.turned else f"column {column + 1}"
+        return f"{place} ({self.headers[column].text.strip()})"
 
     def check(self, column: int, header: Header | None = None) -> None:
         """A column that is needed must have a clear unit."""
@@ -90,21 +100,22 @@ class Table:
             columns = [k for k in columns if not self.headers[k].problem] or columns[:1]
             columns = [k for k in columns if not self.headers[k].tag] or columns
         if len(columns) > 1:
-            other = f"column {columns[1] + 1} ({self.headers[columns[1]].text.strip()})"
-            raise InputError(
-                f"{self.where(self.layout.header_line, columns[0])} and {other} both hold {name}; {remedy}"
-            )
+            first, other = self.where(self.layout.header_line, columns[0]), self._place(columns[1])
+            raise InputError(f"{first} and {other} both hold {name}; {remedy}")
         self.check(columns[0])
         return columns[0]
 
-    def unit(self, column: int, note: Note, header: Header | None = None) -> Unit:
-        """Says what it assumes. `header` is the user's reading of the column, in place of its own."""
-        header, system = header or self.headers[column], self.options.units
+    def unit(self, first: Rows, column: int, note: Note, header: Header) -> Unit:
+        """That of the header, or else of all the first cells. It says what it assumes."""
+        system = self.options.units
         assert header.quantity
-        unit = header.unit or header.quantity.unit(system)
+        stated = header.unit or unit_of_cells(header.quantity, first.columns[column])
+        unit = stated or header.quantity.unit(system)
         if assumption := header.assumption or unit.caution:
             note(f"{self.name}: {assumption}")
-        if not header.unit and unit.label:
+        if stated and not header.unit:
+            note(f"{self.name}: the column {header.text.strip()!r} is read in {unit.label}, as its cells say")
+        elif not stated and unit.label:
             note(
                 f"{self.name}: the column {header.text.strip()!r} has no unit;"
                 f" {unit.label} is assumed (--units {system})"
@@ -124,7 +135,8 @@ class Table:
         parts = [f"{header.text.strip()!r} ({meaning(header)})" for _, header in shown]
         if len(shown) < len(self.headers):
             parts.append(f"and {len(self.headers) - len(shown)} more")
-        return f"{f'line {self.layout.header_line}' if self.layout.header_line else '--columns'} has {', '.join(parts)}"
+        place = "it" if self.layout.turned else f"line {line}" if (line := self.layout.header_line) else "--columns"
+        return f"{place} has {', '.join(parts)}"
 
     def listed(self, columns: Sequence[int]) -> str:
         """Some headers, for a message."""
@@ -149,11 +161,13 @@ class Table:
             return rows
         delimiter, width = self.layout.delimiter, len(self.headers)
         kept: list[list[str]] = []
-        lines, malformed = [], {}
+        lines, malformed, left_out = [], {}, {}
         for record, line in zip(chunk.records, chunk.lines, strict=True):
             if (row := self._row(record, line)) is None:
                 continue
-            if len(row) < width and delimiter in SPACED:
+            if len(row) > width and delimiter in SPACED and len(rejoined(row)) == width:
+                row = rejoined(row)
+            elif len(row) < width and delimiter in SPACED:
                 # Where a cell is missing, only the alignment can tell which.
                 tight = split(record, GAP)
                 if placed := tight if len(tight) == width else aligned(record, delimiter, self.layout.spans):
@@ -165,15 +179,17 @@ class Table:
                 if delimiter == "," and not chunk.typed:
                     malformed[len(kept)] += " (decimal commas need another delimiter, or quotes)"
                 row = [*row[: width - 1], delimiter.join(row[width - 1 :])]
+            if isinstance(record, Cells) and record.left_out:
+                left_out[len(kept)] = record.left_out
             kept.append(row[:width] + [""] * (width - len(row)))
             lines.append(line)
         columns = [list(column) for column in zip(*kept, strict=True)] or [[] for _ in range(width)]
-        return Rows(columns, lines, malformed, typed=chunk.typed)
+        return Rows(columns, lines, malformed, typed=chunk.typed, left_out=left_out)
 
     def _row(self, record: str, line: int) -> list[str] | None:
         """A record's cells; None for a blank line, a comment or the header once more."""
         row = split(record, self.layout.delimiter)
-        numeric = any(k < len(row) and is_number(row[k]) for k in self._known)
+        numeric = any(k < len(row) and has_number(row[k]) for k in self._known)
         if numeric and not is_comment(record):
             return row
         if is_comment(record):  # a label such as #12 starts a row, not a comment
@@ -197,9 +213,9 @@ class Table:
         return row
 
     def _texts(self, rows: Rows, column: int) -> list[str]:
-        """The cells whose decimal mark may be in doubt."""
-        cells = rows.columns[column]
-        return ["" if isinstance(cell, Number) else cell for cell in cells] if rows.typed else cells
+        """The cells whose decimal mark may be in doubt, without their units."""
+        cells = without_units(rows.columns[column])[0]
+        return _in_doubt(cells) if rows.typed else cells
 
     def mark(self, rows: Rows, column: int) -> tuple[str | None, bool]:
         """The column's decimal mark (None if in doubt), and whether it is certain."""
@@ -211,6 +227,13 @@ class Table:
         own = any(header.name == "status" for header in self.headers)
         texts = [self._texts(rows, k) for k in range(len(self.headers))]
         return decimal_mark(texts[column], [cells for cells in texts if not own or "," in "".join(cells)])
+
+    def leaves_mark_open(self, rows: Rows) -> bool:
+        """Whether more rows could change how these are read. Between semicolons, even 1.234 may be a thousand."""
+        marks = {k: self.mark(rows, k) for k in self._known}
+        unsure = [k for k, (mark, sure) in marks.items() if not sure and (not mark or self.layout.delimiter == ";")]
+        texts = [self._texts(rows, k) for k in self._known] if unsure else []
+        return bool(unsure) and not decimal_mark([], texts)[1] and any(map(is_ambiguous, chain(*texts)))
 
     def settle(self, rows: Rows, column: int, note: Note) -> None:
         """Fix a column's decimal mark from the first rows, or refuse a file that leaves it open."""
@@ -231,8 +254,8 @@ class Table:
         mark, strict = self.mark(rows, column)[0], bool(self._decimal)
         if isinstance(rows.columns, PlainColumns) and (values := rows.columns.numbers(column, mark)) is not None:
             return values, {}
-        header, cells = header or self.headers[column], rows.columns[column]
-        values, problems = parse_column(self._texts(rows, column), mark, strict)
+        header, (cells, labels) = header or self.headers[column], without_units(rows.columns[column])
+        values, problems = parse_column(_in_doubt(cells) if rows.typed else cells, mark, strict)
         if rows.typed:
             if UNCALCULATED in cells:
                 raise InputError(
@@ -241,15 +264,15 @@ class Table:
                 )
             stored, unreadable = _stored(cells)
             values, problems = np.fmax(values, stored), problems | unreadable
-        for row in list(problems):
-            cell = cells[row].strip()
-            if cell.endswith("%") and (fraction := _percent(header)):
-                (value,), bad = parse_column([cell[:-1]], "." if isinstance(cells[row], Number) else mark, False)
-                if not bad and not np.isnan(value):
-                    values[row] = value / fraction
-                    del problems[row]
-            elif header.name_at_point == "q" and cell.lower() in PHASE_WORDS:  # REFPROP's way to say that there is none
-                del problems[row]
+        if header.name_at_point == "q":  # a phase is REFPROP's way to say that there is none
+            problems = {row: why for row, why in problems.items() if cells[row].strip().lower() not in PHASE_WORDS}
+        for label, own in labels.items():
+            if factor := cell_factor(header, label):
+                values[own] /= factor
+            else:
+                values[own], wanted = np.nan, header.unit.label if header.unit else ""
+                why = "is not a number" + (f" in the column's unit, {wanted}" if wanted else "")
+                problems |= {row: f"{rows.columns[column][row][:40]!r} {why}" for row in own}
         messages = {row: f"{self.where(rows.lines[row], column)}: {problem}" for row, problem in problems.items()}
         for row, problem in rows.malformed.items():
             values[row], messages[row] = np.nan, f"{self.name}, line {rows.lines[row]}: {problem}"
@@ -262,15 +285,15 @@ class Table:
         values = _stored(cells)[0]
         if column in self._known or header.unit or (label and is_unit(label)):
             values = np.fmax(values, parse_column(self._texts(rows, column), self.mark(rows, column)[0], False)[0])
-        values[list(rows.malformed)] = np.nan
+        values[[*rows.malformed, *chain(*without_units(cells)[1].values())]] = np.nan
         return np.where([bool(_MORE_THAN_A_DOUBLE.search(cell)) for cell in cells], np.nan, values)
 
     def printed(self, rows: Rows, column: int, which: Mask) -> list[str]:
         """Cells that hold numbers, as Python writes them but with their printed digits. The other rows' are empty."""
         mark = self.mark(rows, column)[0]
         return [
-            canonical(cell.strip().removesuffix("%"), "." if isinstance(cell, Number) else mark) if wanted else ""
-            for cell, wanted in zip(rows.columns[column], which.tolist(), strict=True)
+            canonical(cell.strip(), "." if isinstance(cell, Number) else mark) if wanted else ""
+            for cell, wanted in zip(without_units(rows.columns[column])[0], which.tolist(), strict=True)
         ]
 
     def without_summary(self, rows: Rows, note: Note) -> Rows:
@@ -292,56 +315,10 @@ class Table:
         )
 
 
+def _in_doubt(cells: list[str]) -> list[str]:
+    return ["" if isinstance(cell, Number) else cell for cell in cells]
+
+
 def _stored(cells: list[str]) -> tuple[Array, dict[int, str]]:
     """The cells that their file stores as numbers, and what is wrong with any."""
     return parse_column([cell if isinstance(cell, Number) else "" for cell in cells], ".", False)
-
-
-def _percent(header: Header) -> float:
-    """How many percent the column's unit is; 0 if it is no fraction."""
-    unit = header.unit or Unit("")
-    relative = header.uncertainty and header.unit and unit.label in ("", "%", "ppm")
-    if relative or (header.quantity and header.quantity.kind == "number"):
-        return unit.size * 100
-    return 0.0
-
-
-def open_table(name: str, source: Iterable[Chunk], options: ReadOptions) -> tuple[Table, Iterator[Chunk]]:
-    """The first chunk is the start of the rows; a later empty one marks a pause of the input."""
-    delimiter = _DELIMITER_NAMES.get((options.delimiter or "").lower(), options.delimiter)
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise InputError("--delimiter must be one character, or tab, comma, semicolon or space")
-    chunks, head, layout = iter(source), PAUSE, None
-
-    def is_wanted(text: str) -> bool:
-        is_own = options.own and parse_header(text, options.own).quantity in options.own
-        return bool(is_own or (options.is_fraction and options.is_fraction(text)))
-
-    def found() -> Layout:
-        return find_layout(head.records, delimiter, options.columns, options.named, is_wanted)
-
-    for chunk in chunks:
-        chunk = chunk.part(sum(line <= options.skip for line in chunk.lines)) if options.skip else chunk
-        if chunk.records:
-            head = Chunk.joined([head, chunk] if head.records else [chunk])
-            if len(head.records) > SEARCH_LINES + SAMPLE_LINES:
-                break
-            continue
-        try:
-            if (early := found()).certain:
-                layout, chunks = early, chain([PAUSE], chunks)
-                break
-        except InputError:
-            continue  # the header may be yet to come
-    try:
-        layout = layout or found()
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    if layout.header_line:
-        layout = layout._replace(header_line=head.lines[layout.header_line - 1])
-
-    def blocks() -> Iterator[Chunk]:
-        for chunk in chain([head.part(layout.start)], chunks):
-            yield from (chunk.part(k, k + _BLOCK) for k in range(0, max(len(chunk.records), 1), _BLOCK))
-
-    return Table(name, layout, options), blocks()

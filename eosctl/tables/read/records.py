@@ -22,6 +22,7 @@ class Cells(str):
     """A record of a workbook or of JSON, which comes already split. As text it is its cells joined by commas."""
 
     cells: list[str]
+    left_out: Sequence[str] = ()  # the keys of JSON that have a value here, but came too late to get a column
 
     @staticmethod
     def of(cells: list[str]) -> Cells:

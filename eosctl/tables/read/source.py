@@ -10,41 +10,22 @@ import os
 import re
 import stat
 import sys
-import time
 import zlib
 from collections.abc import Iterator
 from functools import cached_property, partial
+from io import RawIOBase
 from itertools import chain
+from typing import cast
 
 from eosctl.errors import InputError
 from eosctl.files import marked_encoding
 from eosctl.messages import Note
 from eosctl.tables.read import code_pages
+from eosctl.tables.read.pipes import CHUNK, from_pipe
 from eosctl.tables.read.records import Chunk, records
 
 MAX_LINE = 1 << 20  # characters
 MAX_WORKBOOK = 200 << 20  # bytes
-_CHUNK = 1 << 19
-_PATIENCE = 0.25  # seconds for which a pipe's bytes wait for more
-
-
-def _from_pipe(descriptor: int) -> Iterator[bytes]:
-    import select
-
-    def ready(seconds: float) -> bool:
-        # Windows cannot wait on a pipe, so there whatever has come is handed on at once.
-        return os.name != "nt" and seconds > 0 and bool(select.select([descriptor], [], [], seconds)[0])
-
-    while data := bytearray(os.read(descriptor, _CHUNK)):
-        deadline, ended = time.monotonic() + _PATIENCE, False
-        while len(data) < _CHUNK and not ended and ready(deadline - time.monotonic()):
-            data += (more := os.read(descriptor, _CHUNK - len(data)))
-            ended = not more
-        yield bytes(data)
-        if ended:
-            return
-        if len(data) < _CHUNK or not ready(_PATIENCE):
-            yield b""
 
 
 def _start(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
@@ -71,9 +52,12 @@ class InputFile:
         if self.path == "-" and not sys.stdin:
             raise InputError("standard input is closed; name a file")
         try:
+            # For a console on Windows, `open` gives a stream that yields UTF-8 and ends at Ctrl-Z.
             with open(sys.stdin.fileno() if self.path == "-" else self.path, "rb", closefd=self.path != "-") as stream:
                 regular = stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
-                for chunk in iter(partial(stream.read, _CHUNK), b"") if regular else _from_pipe(stream.fileno()):
+                for chunk in (
+                    iter(partial(stream.read, CHUNK), b"") if regular else from_pipe(cast(RawIOBase, stream.raw))
+                ):
                     self.position += len(chunk)
                     yield chunk
         except (OSError, ValueError) as error:
@@ -88,7 +72,7 @@ class InputFile:
                 while data:
                     if inflater.eof:  # gzip files may be joined end to end
                         inflater = zlib.decompressobj(31)
-                    yield from filter(None, [inflater.decompress(data, _CHUNK)])
+                    yield from filter(None, [inflater.decompress(data, CHUNK)])
                     data = inflater.unused_data.lstrip(b"\0") if inflater.eof else inflater.unconsumed_tail
             yield from filter(None, [inflater.flush()])
         except zlib.error as error:

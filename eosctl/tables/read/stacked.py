@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from eosctl.tables.fractions import fraction_unit
 from eosctl.tables.headers import Header, parse_header, unit_text
-from eosctl.tables.numbers import MISSING, is_number
+from eosctl.tables.numbers import MISSING, has_number, is_number
 from eosctl.tables.quantities import SATURATION
 from eosctl.tables.units import is_unit
 
@@ -84,7 +84,7 @@ def _may_label(row: Row, width: int) -> bool:
 
 def _may_continue(main: Row, row: Row, wanted: Wanted) -> bool:
     """A row with numbers is data, and one that names quantities is a header in its own right."""
-    numbers = any(is_number(cell) and cell.strip() != "1" for cell in row)
+    numbers = any(has_number(cell) and cell.strip() != "1" for cell in row)
     names = any(parse_header(cell).quantity and not is_unit(unit_text(cell)) for cell in row)
     return not numbers and (not names or _is_units(main, row, wanted))
 

@@ -15,6 +15,7 @@ from eosctl.columns.resolver import ColumnOptions, Resolver
 from eosctl.engine.request import FlashOptions
 from eosctl.evaluate.evaluation import Evaluation, Question, status_column, uncertainty_column
 from eosctl.evaluate.props import ResultOptions, wanted_props
+from eosctl.evaluate.written import own_points
 from eosctl.messages import note
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.helmholtz.uncertainty import may_be_stated
@@ -85,7 +86,8 @@ class Converter:
         self, file: Resolver, own_json: bool, loading: LoadOptions, request: BatchOptions, out: Output
     ) -> None:
         self._table, self._out, self.substances = file.table, out, file.substance_columns(loading)
-        points, common = file.points(self.substances.read(file.table, file.rows), own_json), self.substances.common
+        first, common = self.substances.read(file.table, file.rows), self.substances.common
+        points = own_points(file, first, own_json) or file.points(first)
         self._tasks = [_Task.at(point, common, file, request) for point in points]
         if request.wanted.uncertainty and common and not any(task.stated for task in self._tasks):
             note(f"the fluid file of {common.label} states no uncertainty for these properties")

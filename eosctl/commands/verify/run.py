@@ -18,10 +18,11 @@ from eosctl.engine.transport_values import models_for
 from eosctl.errors import InputError
 from eosctl.evaluate.evaluation import SHOWN_FAILURES
 from eosctl.evaluate.props import wanted_props
+from eosctl.evaluate.written import is_written
 from eosctl.measurements.checks.cells import CheckedStates
 from eosctl.measurements.checks.printed import own_checks, printed_checks
 from eosctl.measurements.checks.verdicts import FAIL, Counts, Verdicts, verify
-from eosctl.measurements.checks.written import is_written, written_checks
+from eosctl.measurements.checks.written import written_checks
 from eosctl.messages import note, say, warn
 from eosctl.substances.blend.model import Blend
 from eosctl.substances.catalog import LoadOptions, find, pair_checks

@@ -20,7 +20,7 @@ from eosctl.substances.helmholtz.vocabularies import depends_on_zero
 from eosctl.substances.pure.model import Model
 from eosctl.substances.substance import Substance
 from eosctl.tables.arguments import split_list
-from eosctl.tables.numbers import MISSING, is_number
+from eosctl.tables.numbers import MISSING, has_number
 from eosctl.tables.quantities import READINGS, SATURATION
 from eosctl.tables.read.reader import ReadOptions
 from eosctl.tables.read.records import records
@@ -111,7 +111,7 @@ def _unchecked(file: Resolver, checks: dict[int, Check], used: set[int]) -> Iter
                 yield text
         elif filled and k not in checks and k not in used and not (header.quantity and header.plain):
             file.note(f"{file.table.name}: the column {text!r} is not a known quantity, and is not checked")
-            yield from [text] * any(map(is_number, filled))
+            yield from [text] * any(map(has_number, filled))
 
 
 def printed_checks(

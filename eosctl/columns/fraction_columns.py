@@ -8,20 +8,26 @@ from functools import lru_cache
 
 from eosctl.engine.composition import Composition
 from eosctl.substances.chemical_names import known_name
-from eosctl.tables.fractions import Fraction, parse_fraction
-from eosctl.tables.headers import Header, parse_header, tidied
+from eosctl.tables.fractions import Fraction, fraction_unit, parse_fraction
+from eosctl.tables.headers import Header, parse_header, split_brackets, tidied
+from eosctl.tables.units import is_unit
 
 SYMBOLS = ("", "z", "w", "x", "y")
 # What has a fraction's unit or symbol, and is no component: a sum, an uncertainty, a result, or the Z of `z_factor`.
 _NO_COMPONENT = re.compile(
     r"^[uU] ?[rc]? ?\(|^[δΔ∆σ]"
-    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd)\b)"
+    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd|ignored)\b)"
 )
-# A group of components, which a bare name may be.
-_LUMP = re.compile(
-    r"(?i)(?:[ni]-?)?c ?\d+ ?(?:\+|plus|s|=)|(?:but|pent|hex|hept|oct|non|dec)anes? ?(?:\+|plus)?"
-    r"|heavies|inerts|others?|unknowns?|rest|balance"
-)
+_COUNTER = r"(?i)\W*(?:(?:sample|run|row|stream|test|well|probe)[ _]?)?(?:id|no|nr|number|index|#)?\W*"
+# What a bare name may be: a group of components, a formula that isomers share, or a hydrocarbon that is not shipped.
+_CARBONS = r"(?:(?:[ni]|iso|neo)-?)?c ?\d\d? ?(?:\+|[ _]?plus|p|'?s|=|and heavier)"
+_HYDROCARBON = r"[\w,' -]*(?:prop|but|pent|hex|hept|oct|non|dec)(?:an|en|ylen|adien)[eo]?s? ?(?:\+|plus|and heavier)?"
+_GROUP = rf"{_CARBONS}|{_HYDROCARBON}|c\d\d?h\d\d?\+?|heavies|heavy ends?|inerts|others?|unknowns?|rest|balance"
+_LUMP = re.compile(rf"(?i)(?:{_GROUP})(?: ?\((?:{_GROUP})\))?")
+
+
+def _is_no_component(text: str) -> bool:
+    return bool(_NO_COMPONENT.search(text.replace("_", " ")))
 
 
 @lru_cache(4096)
@@ -31,7 +37,7 @@ def fraction_of(text: str, blend: Composition | None = None) -> Fraction | None:
     def resolve(alias: str) -> str:
         return (blend.own_name(alias) if blend else "") or known_name(alias)
 
-    if len(text := tidied(text)) > 100 or _NO_COMPONENT.search(text.replace("_", " ")):
+    if len(text := tidied(text)) > 100 or _is_no_component(text):
         return None
     fraction, header = parse_fraction(text, resolve), parse_header(text)
     if fraction and (fraction.fluid or fraction.number):
@@ -45,6 +51,16 @@ def is_fraction(blend: Composition | None, text: str) -> bool:
     """Whether a header is plainly a component's, so that the reader can find the line of headers by it."""
     fraction = fraction_of(text, blend)
     return bool(fraction and (fraction.fluid or fraction.number))
+
+
+def may_be_component(header: Header) -> bool:
+    """Whether nothing in a header rules that out: no quantity, no unit of another kind, and no serial number."""
+    if header.name or header.unit or header.uncertainty or header.aside or _is_no_component(header.text):
+        return False
+    if re.fullmatch(_COUNTER, tidied(header.text)):
+        return False
+    label = (split_brackets(tidied(header.text)) or ("", ""))[1]
+    return not is_unit(label) or bool(fraction_unit(label))
 
 
 def _is_plain(fraction: Fraction) -> bool:

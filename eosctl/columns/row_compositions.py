@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+import shlex
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from eosctl.arrays import Array
-from eosctl.columns.fraction_columns import SYMBOLS, composition_columns, fraction_of
+from eosctl.columns.fraction_columns import SYMBOLS, composition_columns, fraction_of, may_be_component
+from eosctl.columns.shortfall import Shortfall, shortfalls
 from eosctl.engine import status
 from eosctl.engine.composition import Composition
 from eosctl.engine.status import Problem
 from eosctl.errors import InputError
 from eosctl.messages import note, warn
-from eosctl.tables.fractions import Fraction
-from eosctl.tables.headers import Header, split_brackets, tidied
+from eosctl.tables.fractions import Fraction, unit_in
+from eosctl.tables.headers import Header, parse_header, split_brackets, tidied
 from eosctl.tables.numbers import is_number
 from eosctl.tables.quantities import Quantity
 from eosctl.tables.read.reader import Rows, Table
@@ -38,18 +40,58 @@ class RowCompositions(NamedTuple):
     columns: dict[str, int]  # of each part that has one
     sizes: dict[str, float]  # of their units
     by_mass: bool
+    others: list[int]  # the columns that may hold further components
 
-    def read(self, table: Table, rows: Rows) -> RowFractions:
+    def _shares(self, table: Table, rows: Rows) -> tuple[dict[str, Array], dict[int, str]]:
         given, bad = {}, dict[int, str]()
         for name, k in self.columns.items():
             values, messages = _numbers(table, rows, k, self.sizes[name])
             given[name], bad = values * self.sizes[name], messages | bad
+        return given, bad
+
+    def _shortfalls(self, table: Table, rows: Rows, given: dict[str, Array]) -> list[Shortfall]:
+        size = max(self.sizes.values(), default=1.0)
+
+        def others() -> Iterator[tuple[int, Array]]:
+            for k in self.others:
+                if re.search(r"(?m)^ *[0-9.,]+(?:[eE][-+0-9]+)? *(?:%|ppm)? *$", "\n".join(rows.columns[k])):
+                    own = (fraction := fraction_of(table.headers[k].text)) and fraction.unit
+                    yield k, _numbers(table, rows, k, own.size if own else size)[0] * (own.size if own else size)
+
+        return list(shortfalls(np.nan_to_num([*given.values()]), size, others()))
+
+    def _lacking(self, table: Table, columns: list[int], what: str) -> str:
+        k, text = columns[0], table.headers[columns[0]].text.strip()
+        ignoring = _renaming(table, k, f"{(split_brackets(text) or (text,))[0]} ignored")
+        return (
+            f"the known components fall short of the whole, and {table.listed(columns)} {what}; name its fluid with"
+            f" {_naming(table, k, self.columns.values())}, or if it is no component, give {ignoring}"
+        )
+
+    def check(self, table: Table, first: Rows) -> None:
+        """Refuses a file whose first rows show that it has a further component, or that the model serves none."""
+        for columns, filled, made_up, nearer in self._shortfalls(table, first, self._shares(table, first)[0]):
+            if 2 * made_up.sum() > filled.sum():
+                _refuse(table, columns[0], self._lacking(table, columns, "would make it up"))
+            if 2 * nearer.sum() > filled.sum():
+                warn(f"{table.name}: {self._lacking(table, columns, 'is left out, but would bring them nearer')}")
+        self.read(table, first, more=False)
+
+    def read(self, table: Table, rows: Rows, more: bool = True) -> RowFractions:
+        given, bad = self._shares(table, rows)
+        for columns, filled, made_up, _ in self._shortfalls(table, rows, given):
+            if 2 * made_up.sum() > filled.sum():  # further down than the first rows
+                why = self._lacking(table, columns, "would make it up")
+                bad |= {row: f"{table.where(rows.lines[row])}: {why}" for row in filled.nonzero()[0].tolist()}
+        for row, keys in rows.left_out.items():
+            if late := [key for key in keys if may_be_component(parse_header(key)) and fraction_of(key)]:
+                bad[row] = f"{table.where(rows.lines[row])}: the first rows lack the key {late[0]!r}; give it in all"
         blank = np.isnan(list(given.values()))
         # Only the sum can confirm that an empty cell means none, so that must not be made up by a part left out.
         unusable = blank.sum(axis=0) >= (len(given) if len(given) == len(self.blend.parts_for(given)) else 1)
         unusable[list(bad)] = True
         given = {name: np.where(unusable, np.nan, np.nan_to_num(values)) for name, values in given.items()}
-        composition = self.blend.given(given, self.by_mass)
+        composition = self.blend.given(given, self.by_mass, more=more)
         problems = {
             row: Problem(
                 status.MISSING if unusable[row] else status.BAD_INPUT, f"{table.where(rows.lines[row])}: {why}"
@@ -72,6 +114,18 @@ def _numbers(table: Table, rows: Rows, k: int, size: float) -> tuple[Array, dict
 
 def _refuse(table: Table, k: int, problem: str) -> NoReturn:
     raise InputError(f"{table.where(table.layout.header_line, k)}: {problem}")
+
+
+def _renaming(table: Table, k: int, new: str) -> str:
+    return "--columns " + shlex.quote(f"{table.headers[k].text.strip()}={new}")
+
+
+def _naming(table: Table, k: int, known: Iterable[int]) -> str:
+    """The option that makes a component of a column, in the unit of the `known` ones."""
+    text = table.headers[k].text
+    own, unit = fraction_of(text), "" if unit_in(text) else unit_in(table.headers[min(known, default=k)].text)
+    fluid = own.fluid if own and own.fluid else "n-Hexane" if re.search(r"(?i)c ?6(?!h)|hex", text) else "FLUID"
+    return _renaming(table, k, f"{fluid} [{unit}]" if unit else fluid)
 
 
 def _stated_basis(fraction: Fraction) -> str:
@@ -156,8 +210,8 @@ def _parts(table: Table, found: dict[int, Fraction], blend: Composition | None) 
         if not name and own.number:
             _refuse(table, k, f"it needs a FLUID that has a component number {own.number}, such as R32/R125")
         if not name:
-            remedy = "name the one that is to stand for it, as in --columns 'C6+=n-Hexane'"
-            _refuse(table, k, f"{own.name!r} is no known fluid; {remedy}")
+            option = _naming(table, k, (j for j, each in found.items() if each.fluid))
+            _refuse(table, k, f"{own.name!r} is no known fluid; name the one that is to stand for it, as in {option}")
         if blend and not blend.own_name(name):
             _refuse(table, k, f"{name} is not in {blend.fluid}; add it, give auto as FLUID, or rename the column")
         if columns.setdefault(name, k) != k:
@@ -200,5 +254,9 @@ def row_compositions(table: Table, first: Rows, blend: Composition, symbols: Col
         note(f"{table.name} has no column for {rest}, which has the rest")
     if not symbols and (phase := {own.symbol for own in found.values()} & {"x", "y"}):
         note(f"{table.name} has no z_ columns, so {phase.pop()} is taken as the composition of the whole")
+    # A part that is left out has the rest, and another phase's columns are no part of this one.
+    others = [k for k, header in enumerate(table.headers) if k not in found and not rest and may_be_component(header)]
+    others = [k for k in others if not ((own := fraction_of(table.headers[k].text)) and own.symbol)]
+    (compositions := RowCompositions(blend, columns, sizes, by_mass, others)).check(table, first)
     _say_unused(table, first, found, passed)
-    return RowCompositions(blend, columns, sizes, by_mass)
+    return compositions

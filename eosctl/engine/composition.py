@@ -10,10 +10,11 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 import numpy as np
 
 from eosctl.arrays import Array, Index, Mask
-from eosctl.errors import InputError
+from eosctl.errors import FluidError, InputError
 
 SLACK = 0.01  # fractions that miss the whole by no more are scaled to it
 _ROUNDING = 1e-12
+Unserved = Callable[[Array], dict[int, str]]  # from mole fractions to the points that a model cannot serve, and why
 
 
 class Composition:
@@ -35,9 +36,10 @@ class Composition:
         mass: Array,
         own_name: Callable[[str], str] = str,  # of a component or a part, from any of its names; empty for any other
         parts: Mapping[str, Array] = {},  # each one's mole fractions of the components
+        unserved: Unserved | None = None,
     ) -> None:
         self.fluid, self.names, self.M, self.own_name = fluid, names, M, own_name
-        self.mol, self.mass, self.parts = mol, mass, parts
+        self.mol, self.mass, self.parts, self.unserved = mol, mass, parts, unserved
 
     @staticmethod
     def pure(name: str) -> Composition:
@@ -45,11 +47,15 @@ class Composition:
 
     @staticmethod
     def open(
-        fluid: str, M: Mapping[str, float], parts: Mapping[str, Array], own_name: Callable[[str], str]
+        fluid: str,
+        M: Mapping[str, float],
+        parts: Mapping[str, Array],
+        own_name: Callable[[str], str],
+        unserved: Unserved | None,
     ) -> Composition:
         """`M` has the components' molar masses."""
         equal = np.full((len(M), 1), 1 / len(M))
-        return Composition(fluid, list(M), np.array([*M.values()]), equal, equal, own_name, parts)
+        return Composition(fluid, list(M), np.array([*M.values()]), equal, equal, own_name, parts, unserved)
 
     @property
     def is_mixture(self) -> bool:
@@ -65,11 +71,16 @@ class Composition:
         return dict(zip(self.names, zip(self.mol[:, 0].tolist(), self.mass[:, 0].tolist(), strict=True), strict=True))
 
     def _with(self, mol: Array, mass: Array, parts: Mapping[str, Array] = {}) -> Composition:
-        return Composition(self.fluid, self.names, self.M, mol, mass, self.own_name, parts)
+        return Composition(self.fluid, self.names, self.M, mol, mass, self.own_name, parts, self.unserved)
 
     def opened(self) -> Composition:
         """With its components as its parts."""
         return self._with(self.mol, self.mass, dict(zip(self.names, np.eye(len(self.names)), strict=True)))
+
+    def require_all(self) -> None:
+        """For what takes every composition, and so is given none."""
+        if self.unserved and (why := self.unserved(np.full_like(self.mol[:, :1], 1 / len(self.names)))):
+            raise FluidError(f"{self.fluid}: {why[0]}")
 
     def at(self, mol: Array) -> Composition:
         """With these mole fractions of the components."""
@@ -132,8 +143,13 @@ class Composition:
             raise InputError(f"give the fraction of {blends[0]} or those of its components, but not both")
         return named
 
-    def given(self, fractions: Mapping[str, Array], by_mass: bool, example: str = "as in z_{}=0.5") -> Composition:
-        """With each point's shares of the whole, by any names of the parts. One part may be left out."""
+    def given(
+        self, fractions: Mapping[str, Array], by_mass: bool, example: str = "as in z_{}=0.5", more: bool = False
+    ) -> Composition:
+        """With each point's shares of the whole, by any names of the parts. One part may be left out.
+
+        If the model can serve none of the points, that is an error, unless there are `more` than these.
+        """
         named = self._by_own_names(fractions)
         self.left_out(named, example)
         parts, total = self.parts_for(named), np.sum(list(named.values()), axis=0)
@@ -143,6 +159,10 @@ class Composition:
         good: Mask = (miss <= SLACK + _ROUNDING) & (shares >= 0).all(axis=0)
         found = self._of_parts(np.array(list(parts.values())).T, np.where(good, shares, 1.0), by_mass)
         found.faults = {k: _fault(list(parts), shares[:, k], total[k]) for k in (~good).nonzero()[0].tolist()}
+        if self.unserved and (unserved := {k: why for k, why in self.unserved(found.mol).items() if good[k]}):
+            if len(unserved) == good.sum() and not more:
+                raise FluidError(f"{self.fluid}: {next(iter(unserved.values()))}")
+            found.faults, good[list(unserved)] = found.faults | unserved, False
         found.scaled = int((good & (miss > _ROUNDING)).sum())
         return found
 

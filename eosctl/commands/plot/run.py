@@ -138,6 +138,8 @@ def draw(
     chosen = open_models(fluid, models, loading, needs_fractions=not by_composition)
     if by_composition:  # the figure has every composition, and each measured point its own
         chosen = [model.opened() for model in chosen]
+        for model in chosen:
+            model.composition.require_all()
     first = chosen[0]
     for model in chosen:
         if figure.fluids == "pure":

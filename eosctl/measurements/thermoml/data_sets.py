@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from eosctl.errors import InputError
+from eosctl.errors import FluidError, InputError
 from eosctl.files import base_name
 from eosctl.measurements.comparison import as_pressures
 from eosctl.measurements.data_sets import DataSet
@@ -104,7 +104,7 @@ class ThermoML:
                     sets = [
                         own for data in self._read(model, reader, column, others) for own in _as_asked(data, properties)
                     ]
-                except Skipped as reason:
+                except (Skipped, FluidError) as reason:
                     skipped.setdefault(str(reason), []).append(block.number)
                     continue
                 for data in (data for data in sets if data.lines.size):

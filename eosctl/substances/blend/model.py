@@ -97,11 +97,13 @@ class Blend(Model):
     def cautions(self) -> list[str]:
         unfitted: dict[str, list[str]] = {}
         for pair in self.pairs:
-            if not pair.fitted:
+            if not pair.fitted and pair.source != pairs.STAND_IN:
                 why = "estimated" if pair.source == pairs.ESTIMATE else "not fitted to measurements"
                 why += ": all four are 1" if pair.parameters == PairParameters() else " from those of similar fluids"
                 unfitted.setdefault(why, []).append("/".join(pair.names))
         own = [f"the parameters of {', '.join(names)} are {why}" for why, names in unfitted.items()]
+        unknown = [pair.names for pair in self.pairs if pair.source == pairs.STAND_IN]
+        own += [pairs.on_traces(unknown)] if unknown and "Methane" in self.composition.names else []
         return own if any(pair.is_own for pair in self.pairs) else [*own, *compositions.cautions(self.document)]
 
     def _lacking(self, name: str) -> list[str]:
@@ -172,8 +174,10 @@ def _own_name(known: dict[str, str], alias: str) -> str:
     return alias if alias in known.values() else known.get(_key(alias)) or known.get(_key(known_name(alias)), "")
 
 
-def open_composition(label: str, components: list[Model], parts: Mapping[str, Model]) -> Composition:
-    """`parts` are keyed as they were typed, which is one more name for each."""
+def open_composition(
+    label: str, components: list[Model], parts: Mapping[str, Model], unknown: Sequence[tuple[str, str]] = ()
+) -> Composition:
+    """`parts` are keyed as they were typed, which is one more name for each. `unknown` are pairs."""
     known = {
         _key(alias): each.identity.name for each in (*components, *parts.values()) for alias in each.identity.names
     }
@@ -183,7 +187,8 @@ def open_composition(label: str, components: list[Model], parts: Mapping[str, Mo
         part.identity.name: np.array([part.composition.shares.get(name, (0.0,))[0] for name in M])
         for part in parts.values()
     }
-    return Composition.open(label, M, inside, partial(_own_name, known))
+    unserved = partial(pairs.unserved, list(M), unknown) if unknown else None
+    return Composition.open(label, M, inside, partial(_own_name, known), unserved)
 
 
 def _typed_fractions(label: str, rows: Sequence[Toml], warn: Note) -> Array:
@@ -199,19 +204,13 @@ def _typed_fractions(label: str, rows: Sequence[Toml], warn: Note) -> Array:
     return np.asarray(amounts / total)
 
 
-def _composed(label: str, spec: Toml, parts: list[Model], warn: Note) -> tuple[list[Model], Composition]:
-    """The components that are present, and their fractions."""
-    rows, names = spec["components"], [part.identity.name for part in parts]
+def _present(label: str, rows: Sequence[Toml], parts: list[Model], warn: Note) -> tuple[dict[str, Model], Array]:
+    """The parts whose fractions are not zero, as they were typed; and those fractions."""
+    names = [part.identity.name for part in parts]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise FluidError(f"{label} has {twice} twice")
     fractions = _typed_fractions(label, rows, warn)
-    present = {rows[k]["fluid"]: parts[k] for k in fractions.nonzero()[0].tolist()}
-    components = _pure_models(label, list(present.values()))
-    composition = open_composition(label, components, present)
-    if "basis" in spec:
-        typed = dict(zip(composition.parts, fractions[fractions > 0, None], strict=True))
-        composition = composition.given(typed, spec["basis"] == "mass")
-    return components, composition
+    return {rows[k]["fluid"]: parts[k] for k in fractions.nonzero()[0].tolist()}, fractions[fractions > 0]
 
 
 def _own_pairs(
@@ -240,7 +239,8 @@ def assembled(
     """One component alone is the pure fluid. `find` gives a component's model. `given` pairs replace any others."""
     spec, label = document["models"][name], document["name"]
     parts = [find(row["fluid"]) for row in spec["components"]]
-    components, composition = _composed(label, spec, parts, warn)
+    present, fractions = _present(label, spec["components"], parts, warn)
+    components = _pure_models(label, list(present.values()))
     if len(components) == 1:
         return components[0]
     listed = {each.identity.name for part in parts for each in _pure_parts(part)}
@@ -250,20 +250,18 @@ def assembled(
         spec["pairs"] = list(tables.values())
     own = {frozenset(names): pairs.own_pair(names, table) for names, table in tables.items()}
     inner = {frozenset(pair.names): pair for part in parts if isinstance(part, Blend) for pair in part.pairs}
-    known, missing = [], []
+    known, estimate = [], estimate or compositions.is_named_blend(document)
     for one, other in combinations(components, 2):
         names = one.identity.name, other.identity.name
         if pair := own.get(frozenset(names)) or inner.get(frozenset(names)):
             known.append(pair)
         elif pairs.is_shipped(*names):
             known.append(pairs.shipped_pair(*names, as_printed))
-        elif estimate or compositions.is_named_blend(document):
-            known.append(KnownPair(names, estimated_pair(one, other), pairs.ESTIMATE))
         else:
-            missing.append("/".join(names))
-    if missing:
-        raise FluidError(
-            f"{label}: no parameters are known for {', '.join(missing)}; --estimate-pairs (estimate_pairs=True in"
-            " Python) estimates them from those of similar fluids, which may be far off"
-        )
+            known.append(KnownPair(names, estimated_pair(one, other), pairs.ESTIMATE if estimate else pairs.STAND_IN))
+    unknown = [pair.names for pair in known if pair.source == pairs.STAND_IN]
+    composition = open_composition(label, components, present, unknown)
+    if "basis" in spec:
+        typed = dict(zip(composition.parts, fractions[:, None], strict=True))
+        composition = composition.given(typed, spec["basis"] == "mass")
     return Blend(document, name, spec, components, known, composition)

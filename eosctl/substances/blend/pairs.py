@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 import tomllib
+from collections.abc import Sequence
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from eosctl.arrays import Array
 from eosctl.engine.equations.equation import Equation
 from eosctl.engine.equations.ideal import IdealGas
 from eosctl.engine.equations.mixture import PairParameters
@@ -19,6 +22,10 @@ from eosctl.substances.shipped import BLENDS, rows_of
 
 KEYS = ("beta_T", "gamma_T", "beta_v", "gamma_v", "F")
 ESTIMATE = "an estimate from the fitted pairs of similar fluids"
+STAND_IN = "none is known, so an estimate serves a trace in a natural gas"
+# Mole fractions: the most of a trace, and the least methane in a natural gas. docs/compositions.md gives the error.
+_TRACE, _METHANE = 0.005, 0.5
+_NAMED = 4  # pairs in a message
 
 
 class KnownPair(NamedTuple):
@@ -31,7 +38,7 @@ class KnownPair(NamedTuple):
 
     @property
     def fitted(self) -> bool:
-        return self.source != ESTIMATE and self.parameters[:5] != PairParameters()[:5]
+        return self.source not in (ESTIMATE, STAND_IN) and self.parameters[:5] != PairParameters()[:5]
 
 
 def _read(*path: str) -> Toml:
@@ -87,3 +94,27 @@ def own_pair(names: tuple[str, str], table: Toml) -> KnownPair:
     values = {"F": 1.0 if departure else 0.0} | {key: float(table[key]) for key in KEYS if key in table}
     source, terms = table.get("citation", "the fluid file"), table["departure"] if departure else None
     return KnownPair(names, PairParameters(**values, departure=departure), source, (), terms, is_own=True)
+
+
+def listed(pairs: Sequence[tuple[str, str]]) -> str:
+    more = f" and {len(pairs) - _NAMED} more pairs" if len(pairs) > _NAMED + 1 else ""
+    return ", ".join(map("/".join, pairs[:_NAMED] if more else pairs)) + more
+
+
+def unserved(names: Sequence[str], unknown: Sequence[tuple[str, str]], mol: Array) -> dict[int, str]:
+    """The points that need an `unknown` pair. One that lacks either fluid does not, nor does a trace in natural gas."""
+    z = dict(zip(names, mol, strict=True))
+    harmless = np.where(z.get("Methane", 0.0) >= _METHANE, _TRACE * (1 + 1e-9), 0.0)  # with room for rounding
+    needed = np.array([np.minimum(z[first], z[second]) > harmless for first, second in unknown])
+    return {
+        point: f"no parameters are known for {listed(list(compress(unknown, needed[:, point])))}; --estimate-pairs"
+        " (estimate_pairs=True in Python) estimates them from those of similar fluids, which may be far off"
+        for point in np.flatnonzero(needed.any(axis=0)).tolist()
+    }
+
+
+def on_traces(unknown: Sequence[tuple[str, str]]) -> str:
+    return (
+        f"no parameters are known for {listed(unknown)}; they are estimated for a trace of up to {100 * _TRACE:g} mol%"
+        " in a natural gas"
+    )

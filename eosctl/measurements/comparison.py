@@ -138,24 +138,30 @@ class Summary(NamedTuple):
     parts: list[DataSet]  # that its points come from
 
 
-def _summary(group: str | None, comparisons: Sequence[Comparison], groups: list[Array], system: str | None) -> Summary:
-    """Of one model and property, and of one group or of all."""
-    rows = [labels == group if group else np.ones(labels.size, bool) for labels in groups]
-    deviations, T, p, codes = np.hstack(
-        [np.array([c.deviations(system), c.T, c.p, c.codes])[:, own] for c, own in zip(comparisons, rows, strict=True)]
+def _summaries(own: Sequence[Comparison], by: Sequence[str], system: str | None) -> dict[str | None, Summary]:
+    """Of one model and property: for each group, and under None for all."""
+    values = np.hstack(
+        [np.array([c.deviations(system), c.T, c.p, c.codes, np.full(c.T.size, k)]) for k, c in enumerate(own)]
     )
-    first, low, high = comparisons[0], np.fmin.reduce, np.fmax.reduce
-    return Summary(
-        group or OVERALL,
-        first.data.property,
-        first.unit(system).label if system else "",
-        first.model,
-        Statistics.of(deviations),
-        (low(T), high(T), low(p), high(p)),
-        int((codes == status.EXTRAPOLATED).sum()),
-        int(np.isnan(deviations).sum()),
-        [c.data for c, own in zip(comparisons, rows, strict=True) if own.any()],
-    )
+    groups: dict[str | None, list[int]] = {}
+    for point, group in enumerate(group for c in own for group in c.groups(by)):
+        groups.setdefault(group, []).append(point)
+    first, low, high = own[0], np.fmin.reduce, np.fmax.reduce
+    unit, summaries = first.unit(system).label if system else "", {}
+    for name, points in (groups | {None: list(range(values.shape[1]))}).items():
+        deviations, T, p, codes, parts = values[:, points]
+        summaries[name] = Summary(
+            name or OVERALL,
+            first.data.property,
+            unit,
+            first.model,
+            Statistics.of(deviations),
+            (low(T), high(T), low(p), high(p)),
+            int((codes == status.EXTRAPOLATED).sum()),
+            int(np.isnan(deviations).sum()),
+            [own[int(k)].data for k in dict.fromkeys(parts.tolist())],
+        )
+    return summaries
 
 
 def summarise(comparisons: Sequence[Comparison], by: Sequence[str], system: str | None = None) -> Iterator[Summary]:
@@ -167,12 +173,11 @@ def summarise(comparisons: Sequence[Comparison], by: Sequence[str], system: str 
         by_model: dict[Substance, list[Comparison]] = {}
         for comparison in (c for c in comparisons if c.data.property == name):
             by_model.setdefault(comparison.model, []).append(comparison)
-        labels = {model: [np.array(c.groups(by), object) for c in own] for model, own in by_model.items()}
-        groups = list(dict.fromkeys(group for own in labels.values() for cells in own for group in cells))
-        for group in [*groups, None] if len(groups) > 1 else groups:
-            for model, own in by_model.items():
-                if group is None or any(group in cells for cells in labels[model]):
-                    yield _summary(group, own, labels[model], system)
+        found = [_summaries(own, by, system) for own in by_model.values()]
+        groups = list(dict.fromkeys(group for own in found for group in own if group is not None))
+        yield from (
+            own[group] for group in ([*groups, None] if groups[1:] else groups) for own in found if group in own
+        )
 
 
 def ancillary_deviations(model: Model, T: Array) -> dict[str, Array]:

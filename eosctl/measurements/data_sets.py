@@ -12,6 +12,7 @@ from eosctl.engine.status import Problem
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
 from eosctl.measurements.points import Points
+from eosctl.tables.arguments import suggestion
 from eosctl.tables.headers import Header, parse_header
 from eosctl.tables.quantities import DILUTE, EDGES, SATURATION, Own
 
@@ -63,5 +64,8 @@ def property_named(text: str, own: Own = ()) -> str:
         return text.strip()
     name = "p_sat" if text.lower().replace("_", "") == "ps" else parse_header(text.strip(), own).name
     if name not in PROPERTIES and name not in SATURATION and name not in [quantity.name for quantity in own]:
-        raise InputError(f"unknown property {text!r}; the choices are {', '.join(PROPERTIES)}, y_NAME")
+        advice = suggestion(
+            text, PROPERTIES, "the usual ones are p_sat, rho_liq, rho_vap, rho, w, cp, p_bubble and y_NAME"
+        )
+        raise InputError(f"unknown property {text!r}; {advice}")
     return name

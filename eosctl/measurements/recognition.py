@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from eosctl.engine.transport_values import MODELS, models_for
 from eosctl.measurements.tables import Measurements
+from eosctl.tables.headers import Header, parse_header
 from eosctl.tables.quantities import DILUTE, EDGES, QUANTITIES, SATURATION
-from eosctl.tables.read.context import EDGE_OF_SIDE
+from eosctl.tables.read.context import EDGE_OF_SIDE, with_only_state
 
 
 def edges_by_phase(file: Measurements) -> list[str]:
@@ -17,14 +18,22 @@ def edges_by_phase(file: Measurements) -> list[str]:
     return [name for name in EDGES if any(header.name == name and header.tag for header in file.table.headers)]
 
 
+def _is_any_state(file: Measurements, own: list[Header]) -> bool:
+    """Whether no header speaks of saturation, as `p_sat`, `h_f` and `ρ'` do."""
+    pressures = [parse_header(header.text).name for header in file.table.headers if header.name == "p"]
+    plain = all(re.search("(?i)liq|vap|gas|_[lv]\\b", h.text) and not re.search("(?i)sat", h.text) for h in own)
+    return plain and set(pressures) == {"p"} and not set(file.names) & {*EDGES, *(h.name[:-4] for h in own)}
+
+
 class OneSided(NamedTuple):
-    """A table in which a pressure and a density, say, are both headed as the liquid's, or both as the vapour's.
+    """A table in which a density, say, is headed as the liquid's or the vapour's, and the pressure alike or not at all.
 
     They may be of the saturated phase, or of that phase at any state. The headers do not tell.
     """
 
     side: str  # liq or vap
     pressure: str  # the name that its column has
+    leans_saturated: bool = False  # as with a plain p beside rho_liq, so that only plain evidence tells otherwise
 
     @staticmethod
     def of(file: Measurements) -> OneSided | None:
@@ -34,6 +43,8 @@ class OneSided(NamedTuple):
         found = OneSided(sides.pop(), "p")
         if "T" in file.names and "p" in file.names and all(header.tag == "gas" for header in own):
             return found
+        if "T" in file.names and _is_any_state(file, own):
+            return found._replace(leans_saturated=True)
         return (
             found._replace(pressure=found.edge) if "T" in file.names and edges_by_phase(file) == [found.edge] else None
         )
@@ -75,6 +86,9 @@ def recognised(file: Measurements, by_row: bool = False, has_both_phases: bool =
     saturated = [name for name in SATURATION if file.has(name) and not name.startswith("v_") and name not in transport]
     saturated += [name for name in EDGES if name in names]
     bulk = [name for name in file.vocabulary.measurable if file.has(name)]
+    if (bulk or transport) and not saturated and not file.vocabulary.suffices(set(names) - {(transport or bulk)[0]}):
+        file.table.headers = with_only_state(file.table.headers)
+        names = file.names
     inputs = {key for name in (*bulk, *transport) for key in file.inputs_of(name) if key != name}
     bulk = [name for name in bulk if name not in inputs]  # as rho is, for want of a pressure
     if transport and saturated == by_phase and not bulk:

@@ -18,7 +18,7 @@ from eosctl.measurements.points import Points
 from eosctl.messages import note
 from eosctl.substances.substance import Substance
 from eosctl.tables.headers import Header, parse_header
-from eosctl.tables.numbers import is_number
+from eosctl.tables.numbers import has_number
 from eosctl.tables.quantities import DILUTE, EDGES, QUANTITIES, SATURATION
 from eosctl.tables.read.reader import ReadOptions
 from eosctl.tables.read.source import InputFile
@@ -128,7 +128,7 @@ class Measurements(Resolver):
         return name in self.names or (name.startswith("rho") and name.replace("rho", "v") in self.names)
 
     def holds_numbers(self, column: int) -> bool:
-        return any(map(is_number, self.rows.columns[column]))
+        return any(map(has_number, self.rows.columns[column]))
 
     def finished(self, sets: list[DataSet], asked: bool) -> list[DataSet]:
         """Each has a point for every row so far. `asked` says that the user has named their properties."""

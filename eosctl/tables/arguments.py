@@ -17,6 +17,17 @@ from eosctl.tables.quantities import ON_CURVE, QUANTITIES, Own, Quantity, fracti
 from eosctl.tables.units import Basis, Unit, WrongDimension
 
 MAX_GRID = 1_000_000
+_FEW = 20  # names, which an error may list
+_IN_COOLPROP = {
+    "D": "rho",
+    "V": "viscosity",
+    "L": "conductivity",
+    "A": "w",
+    "C": "cp",
+    "O": "cv",
+    "I": "surface_tension",
+}
+_IN_COOLPROP |= {"H": "h", "S": "s", "U": "u", "G": "g", "CP": "cp", "CV": "cv", "CP0": "cp0"}  # with mass or molar
 FRACTION_KEY = r"([xyzXYZ]_[^\[]+?)\s*(?:\[(.*)\])?"
 
 
@@ -41,11 +52,18 @@ class Given(NamedTuple):
         )
 
 
-def _suggestion(name: str, allowed: Collection[str]) -> str:
+def suggestion(name: str, allowed: Collection[str], more: str = "") -> str:
+    """The nearest names; or all of a few; or else where to find `more`."""
     import difflib
 
-    near = difflib.get_close_matches(name, allowed, 3)
-    return f"did you mean {' or '.join(near)}?" if near else f"the choices are {', '.join(allowed)}"
+    spelled = {QUANTITIES[own].description: own for own in allowed if own in QUANTITIES}
+    spelled |= {own.lower(): own for own in allowed}
+    near = [spelled[key] for key in difflib.get_close_matches(name.lower(), spelled, 3)]
+    if (meant := _IN_COOLPROP.get(re.sub(r"(?i)(?<=.)(mass|molar)$", "", name).upper(), "")) in allowed:
+        near = [meant]
+    if near:
+        return f"did you mean {' or '.join(dict.fromkeys(near))}?"
+    return more if more and len(allowed) > _FEW else f"the choices are {', '.join(allowed)}"
 
 
 def _split_unit(text: str, whole: str, note: Note) -> tuple[str, str]:
@@ -136,7 +154,7 @@ def parse_inputs(
         name = header.name if header.name in allowed else ON_CURVE.get(header.name, "")
         if not header.quantity or name not in allowed:
             raise InputError(
-                f"{key.strip()!r} is not an input here; {_suggestion(key, [name for name in allowed if name != 'z'])}"
+                f"{key.strip()!r} is not an input here; {suggestion(key, [name for name in allowed if name != 'z'])}"
             )
         if header.assumption:
             note(header.assumption)
@@ -170,9 +188,14 @@ def parse_props(
             raise InputError(f"--props {item}: {header.problem or header.aside}")
         name = ON_CURVE.get(header.name, header.name) if saturated else header.name
         if not header.quantity or name not in allowed:
-            raise InputError(f"--props: {item!r} is not a property here; {_suggestion(item, allowed)}")
+            advice = suggestion(item, allowed, "`eosctl state --help` lists the properties")
+            raise InputError(f"--props: {item!r} is not a property here; {advice}")
         if header.assumption:
             note(header.assumption)
+        if (letter := item.partition("[")[0].strip()) in ("V", "A"):
+            note(
+                f"{letter} is read as {header.quantity.description}; CoolProp's {letter} is {_IN_COOLPROP[letter]} here"
+            )
         quantity = header.quantity if name == header.name else QUANTITIES[name]
         props.append((quantity, header.unit or quantity.unit(system)))
     if not props:

@@ -119,6 +119,7 @@ class Evaluation:
                 part = substance.among(own)
                 with np.errstate(all="ignore"):
                     solution = part.solve(kind, self._inputs.in_si(names, own, part.basis), options)
+                    solution.require(self._names)
                     values = {(q.name, unit): solution.values(q.name, unit) for q, unit in props if q.name != "status"}
             except InputError as error:
                 if self._alone and vocabulary.fixes(self._inputs.given):

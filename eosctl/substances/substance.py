@@ -69,6 +69,9 @@ class Solution(ABC):
     def why(self, point: int, names: Collection[str], show: Show) -> str:
         """Why a point has failed, or lacks one of these results."""
 
+    def require(self, names: Collection[str]) -> None:  # noqa: B027 (most have none)
+        """Refuses a question that can have only empty answers."""
+
     def codes_for(self, names: Collection[str]) -> Codes:
         """Some results have a range of their own."""
         return self.codes

@@ -236,3 +236,34 @@ def test_shell_completion(monkeypatch, typed, offered):
     ):
         monkeypatch.setenv(name, value)
     assert f"plain,{offered}" in process("").out.splitlines()
+
+
+@pytest.mark.parametrize(
+    "words", ["sat R513A T=0C --props p", "sat R407C p=1 --props T", "state R454B T=300 p=1 --props T_sat"]
+)
+def test_a_question_that_a_blend_can_only_leave_empty_is_an_error(cli, words):
+    result = cli(f"{words} -f plain")
+    assert (result.code, result.out, "_bubble or" in result.err) == (2, "", True)
+    assert cli(f"{words},rho").code == 0
+
+
+def test_coolprops_letters_are_explained(cli):
+    notes = cli("state R134a T=25C p=1bar --props V,A").err
+    assert ("V is viscosity here" in notes, "A is w here" in notes) == (True, True)
+    assert cli("state R134a T=25C p=1bar --props v,a").err == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("D", "rho?"),
+        ("Dmass", "rho?"),
+        ("L", "conductivity?"),
+        ("Cpmolar", "cp?"),
+        ("entalpy", "h"),
+        ("xyzzy", "--help"),
+    ],
+)
+def test_an_unknown_property_gets_a_short_error(cli, name, advice):
+    result = cli(f"state R134a T=25C p=1bar --props {name}")
+    assert (result.code, advice in result.err.partition("; ")[2], len(result.err) < 120) == (2, True, True)

@@ -16,12 +16,13 @@ from eosctl.engine.saturated import Saturation
 from eosctl.engine.state import PHASES, State
 from eosctl.engine.transport_values import models_for
 from eosctl.engine.variables import Show
+from eosctl.errors import InputError
 from eosctl.substances.fluid_file.records import Uncertainties
 from eosctl.substances.helmholtz import remarks
 from eosctl.substances.helmholtz.vocabularies import UNSPLIT
 from eosctl.substances.substance import Flag, Inputs, Rounding, Solution, Substance
 from eosctl.tables.derivatives import derivative_named, is_of_saturation, side_of
-from eosctl.tables.quantities import is_by_mass, quality_of
+from eosctl.tables.quantities import QUANTITIES, is_by_mass, quality_of
 from eosctl.tables.units import SI, Unit
 
 
@@ -53,6 +54,15 @@ class FluidStates(Solution):
         if len(given) == 1:
             return interface.saturate(fluid, given, options), {}
         return interface.solve(fluid, given, options), {}
+
+    def require(self, names: Collection[str]) -> None:
+        undefined = {"T_sat", "p_sat"} if isinstance(self._result, State) else {"T", "p"} - set(self._inputs.given)
+        if self._substance.has_glide and (own := set(names) - {"status"}) and own <= undefined:
+            name, blend = min(own)[0], self._substance.identity.name
+            raise InputError(
+                f"{blend} has a glide, so it has no one saturation {QUANTITIES[name].description};"
+                f" ask for {name}_bubble or {name}_dew"
+            )
 
     def codes_for(self, names: Collection[str]) -> Codes:
         modelled = [name for name in names if not self._substance.lacks([name])]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import struct
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -113,7 +113,7 @@ def half_last_digit(number: str) -> float:
     return float(f"0.5e{int(exponent or 0) - len(mantissa.partition('.')[2])}")
 
 
-def _evidence(cells: Sequence[str]) -> tuple[int, int, int, int]:
+def evidence(cells: Sequence[str]) -> tuple[int, int, int, int]:
     """How many cells prove a decimal point, prove a decimal comma, and could be either with a point or a comma."""
     text = "\n".join(cells)
 
@@ -132,11 +132,11 @@ def _evidence(cells: Sequence[str]) -> tuple[int, int, int, int]:
     return proofs[0] - either[0], proofs[1] - either[1], either[0], either[1]
 
 
-def decimal_mark(cells: Sequence[str], others: Sequence[Sequence[str]]) -> tuple[str | None, bool]:
-    """A column's decimal mark, from its own cells or else the other columns'; and whether anything proved it."""
-    points, commas, either_point, either_comma = _evidence(cells)
+def decimal_mark(cells: Sequence[str], elsewhere: Callable[[], tuple[int, ...]]) -> tuple[str | None, bool]:
+    """A column's decimal mark, from its own cells or else the evidence `elsewhere`; and whether anything proved it."""
+    points, commas, either_point, either_comma = evidence(cells)
     if not points and not commas:
-        points, commas = (sum(_evidence(other)[k] for other in others) for k in (0, 1))
+        points, commas, *_ = elsewhere()
     if not commas and not either_comma:
         return ".", points > 0
     # A stray cell must not turn 273.157 into 273157.

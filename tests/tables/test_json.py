@@ -65,8 +65,9 @@ def test_too_large_an_object_is_refused_before_it_is_parsed(monkeypatch):
         ('{"rows": [{"T": 300, "p": 1}] x}', "not valid JSON after the rows"),
         ('{"rows": [{"T": 300, "p": 1},\n{"T": x}], "units": {}}', "line 2: not valid JSON"),
         (json.dumps([{f"k{k}": 1} for k in range(2001)]), "more than 2,000 keys"),
+        (json.dumps({"data": ROWS * 1000}), 'put the rows under "rows"'),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_broken_json_is_refused(cli, text, message):
     result = cli("batch R134a -o out.csv", write("in.json", text))

@@ -10,8 +10,9 @@ from typing import Any
 
 from eosctl.errors import InputError
 from eosctl.messages import Note
+from eosctl.tables.numbers import has_number
 from eosctl.tables.read.layout import MAX_COLUMNS
-from eosctl.tables.read.records import PAUSE, Cells, Chunk, Number
+from eosctl.tables.read.records import MAX_LINE, PAUSE, Cells, Chunk, Number
 
 _MAX_OBJECT = 64 << 20  # characters
 _BLOCK = 16000  # rows
@@ -147,6 +148,8 @@ class JsonRows:
         if isinstance(value, dict) and isinstance(value.get("rows"), list) and not self._keys:  # after a long heading
             self._take_heading(value)
             self._found += [(self._line, row) for row in value["rows"]]
+        elif end - self._at > MAX_LINE and isinstance(value, dict) and not any(map(_is_number, value.values())):
+            raise InputError(f'{self._name}, line {self._line}: this object is no row; put the rows under "rows"')
         else:
             self._found.append((self._line, value))
         self._move(end)
@@ -179,6 +182,10 @@ class JsonRows:
             if isinstance(row, dict) and (own := [key for key in row if key not in self._keys and row[key]]):
                 texts[place].left_out = own
         yield Chunk([*texts], lines, typed=True)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, str) and has_number(value)
 
 
 def _cell(value: Any) -> str:

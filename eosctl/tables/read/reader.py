@@ -17,6 +17,7 @@ from eosctl.tables.headers import Header, parse_header, split_brackets
 from eosctl.tables.numbers import (
     canonical,
     decimal_mark,
+    evidence,
     has_number,
     is_ambiguous,
     parse_column,
@@ -26,8 +27,7 @@ from eosctl.tables.read.cell_units import cell_factor, rejoined, unit_of_cells, 
 from eosctl.tables.read.cells import GAP, SPACED, aligned, is_blank, is_comment, split
 from eosctl.tables.read.layout import Layout
 from eosctl.tables.read.plain import PlainColumns
-from eosctl.tables.read.records import UNCALCULATED, Cells, Chunk, Number
-from eosctl.tables.read.source import MAX_LINE
+from eosctl.tables.read.records import MAX_LINE, UNCALCULATED, Cells, Chunk, Number
 from eosctl.tables.units import Unit, is_unit
 
 RENAME = "rename one, in the file or with --columns"
@@ -60,6 +60,8 @@ class Rows(NamedTuple):
     columns: Sequence[list[str]]
     lines: Sequence[int]
     malformed: dict[int, str]  # what is wrong with a row as a whole
+    evidence: list[int]  # for the decimal mark, once it has been needed
+    has_commas: bool  # in the columns that should hold numbers
     comma_free: bool = False  # known without a look at the cells
     typed: bool = False  # some cells may be Numbers
     left_out: Mapping[int, Sequence[str]] = {}  # the keys of a row of JSON that have no column
@@ -143,6 +145,9 @@ class Table:
         texts = [repr(self.headers[k].text.strip()) for k in columns[:12]]
         return ", ".join(texts) + (f" and {len(columns) - 12} more" if len(columns) > 12 else "")
 
+    def _has_commas(self, columns: Sequence[list[str]]) -> bool:
+        return any("," in "".join(columns[k]) for k in self._known)
+
     def _plain_rows(self, chunk: Chunk) -> Rows | None:
         """The quick way, for a block with no quotes in which every line is a full row."""
         delimiter = self.layout.delimiter
@@ -154,7 +159,8 @@ class Table:
         numeric = next(filter(columns.all_numeric, self._known[:3]), None)
         if numeric is None or (numeric and columns.may_have_comments()):
             return None
-        return Rows(columns, chunk.lines, {}, delimiter == "," or b"," not in columns.text)
+        comma_free = delimiter == "," or b"," not in columns.text
+        return Rows(columns, chunk.lines, {}, [], not comma_free and self._has_commas(columns), comma_free)
 
     def rows(self, chunk: Chunk) -> Rows:
         if rows := self._plain_rows(chunk):
@@ -184,7 +190,7 @@ class Table:
             kept.append(row[:width] + [""] * (width - len(row)))
             lines.append(line)
         columns = [list(column) for column in zip(*kept, strict=True)] or [[] for _ in range(width)]
-        return Rows(columns, lines, malformed, typed=chunk.typed, left_out=left_out)
+        return Rows(columns, lines, malformed, [], self._has_commas(columns), typed=chunk.typed, left_out=left_out)
 
     def _row(self, record: str, line: int) -> list[str] | None:
         """A record's cells; None for a blank line, a comment or the header once more."""
@@ -217,23 +223,30 @@ class Table:
         cells = without_units(rows.columns[column])[0]
         return _in_doubt(cells) if rows.typed else cells
 
+    def _evidence(self, rows: Rows) -> tuple[int, ...]:
+        """Of all the columns. In a file that eosctl wrote, the results' points say nothing of those that it copied."""
+        if not rows.evidence:
+            own = any(header.name == "status" for header in self.headers)
+            texts = (self._texts(rows, k) for k in range(len(self.headers)))
+            rows.evidence.extend(
+                evidence([cell for cells in texts if not own or "," in "".join(cells) for cell in cells])
+            )
+        return tuple(rows.evidence)
+
     def mark(self, rows: Rows, column: int) -> tuple[str | None, bool]:
         """The column's decimal mark (None if in doubt), and whether it is certain."""
         if given := self._decimal or self._marks.get(column):
             return given, True
-        if rows.comma_free or not any("," in "".join(rows.columns[k]) for k in {*self._known, column}):
+        if rows.comma_free or not (rows.has_commas or "," in "".join(rows.columns[column])):
             return ".", False
-        # In a file that eosctl wrote, the results' decimal points say nothing of the columns that it copied.
-        own = any(header.name == "status" for header in self.headers)
-        texts = [self._texts(rows, k) for k in range(len(self.headers))]
-        return decimal_mark(texts[column], [cells for cells in texts if not own or "," in "".join(cells)])
+        return decimal_mark(self._texts(rows, column), lambda: self._evidence(rows))
 
     def leaves_mark_open(self, rows: Rows) -> bool:
         """Whether more rows could change how these are read. Between semicolons, even 1.234 may be a thousand."""
-        marks = {k: self.mark(rows, k) for k in self._known}
-        unsure = [k for k, (mark, sure) in marks.items() if not sure and (not mark or self.layout.delimiter == ";")]
-        texts = [self._texts(rows, k) for k in self._known] if unsure else []
-        return bool(unsure) and not decimal_mark([], texts)[1] and any(map(is_ambiguous, chain(*texts)))
+        if self._decimal or not (rows.has_commas or self.layout.delimiter == ";"):
+            return False
+        points, commas, *either = self._evidence(rows)
+        return not points and not commas and any(either)
 
     def settle(self, rows: Rows, column: int, note: Note) -> None:
         """Fix a column's decimal mark from the first rows, or refuse a file that leaves it open."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+MAX_LINE = 1 << 20  # characters
 _CELL_LINES = 100  # the most lines that one quoted cell may span
 
 

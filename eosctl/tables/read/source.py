@@ -22,9 +22,8 @@ from eosctl.files import marked_encoding
 from eosctl.messages import Note
 from eosctl.tables.read import code_pages
 from eosctl.tables.read.pipes import CHUNK, from_pipe
-from eosctl.tables.read.records import Chunk, records
+from eosctl.tables.read.records import MAX_LINE, Chunk, records
 
-MAX_LINE = 1 << 20  # characters
 MAX_WORKBOOK = 200 << 20  # bytes
 
 

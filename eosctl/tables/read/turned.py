@@ -132,4 +132,4 @@ def turned(file: str, whole: Chunk, listing: Listing, is_component: IsComponent,
     records = [["sample", *names], *([heads[k], *(row[k] for row in rows.values())] for k in samples)]
     chunk = Chunk(list(map(Cells.of, records)), [k + 1 for k in (column, *samples)], typed=True)
     places = [whole.lines[at] for at in (min(rows) if header is None else header, *rows)]
-    return Turned(chunk, places, [heads[k] for k in filled if k not in samples])
+    return Turned(chunk, places, [heads[k] for k in sorted(set(filled) - set(samples))])

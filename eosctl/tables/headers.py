@@ -104,7 +104,7 @@ def before_copying(text: str) -> str:
 
 def _without_index(text: str) -> str:
     """As EES heads a column: `T[i]` is an array of T, and `T[2]` its value at a point. But `q[1]` may have a unit."""
-    text = re.sub(r"(?<=\w)\[i\]", "", text)
+    text = re.sub(r"(?<=\w)\[[iI]\]", "", text)
     return re.sub(r"(?<=\w)\[([1-9]\d*)\](?= ?[\[(])|(?<=\b[TtPphsuv])\[([1-9]\d*)\]$", r"_\1\2", text)
 
 

@@ -87,6 +87,8 @@ def test_a_component_that_appears_far_down_fails_its_rows(cli, monkeypatch):
     "text",
     [
         "Component,mol%\nMethane,94.5\nEthane,4\nNitrogen,1.5",
+        "mol%,Component\n94.5,Methane\n4,Ethane\n1.5,Nitrogen",
+        "Peak,Component,Well 1\n,,mol%\n1,Methane,94.5\n2,Ethane,4\n3,Nitrogen,1.5",
         "Komponente;Mol-%\nCH4;94,5\nC2H6;4\nN2;1,5\nSumme;100",
         "Report 7\nClient,ACME\n\nName,Formula,MW,Mole %,Weight %\nMethane,CH4,16,94.5,90\nEthane,C2H6,30,4,7\n"
         "Nitrogen,N2,28,1.5,3\nTotal,,,100,100\nRelative density,,,0.58",
@@ -96,7 +98,7 @@ def test_a_component_that_appears_far_down_fails_its_rows(cli, monkeypatch):
         "| Component | mol% |\n|---|---|\n| Methane | 94.5 % |\n| Ethane | 4 % |\n| Nitrogen | 1.5 % |",
         json.dumps([{"gas": name, "mol%": x} for name, x in (("Methane", 94.5), ("Ethane", 4), ("Nitrogen", 1.5))]),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_component_in_each_row(cli, text):
     assert list(cli(Z_AT, write("a.txt", text + "\n")).column("Z")) == [peer_Z(Methane=94.5, Ethane=4, Nitrogen=1.5)]

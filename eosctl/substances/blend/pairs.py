@@ -116,5 +116,5 @@ def unserved(names: Sequence[str], unknown: Sequence[tuple[str, str]], mol: Arra
 def on_traces(unknown: Sequence[tuple[str, str]]) -> str:
     return (
         f"no parameters are known for {listed(unknown)}; they are estimated for a trace of up to {100 * _TRACE:g} mol%"
-        " in a natural gas"
+        " in a natural gas, which can move its dew point by a few K"
     )

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.tables.fractions import FractionUnit, parse_fraction, unit_in
 from eosctl.tables.headers import parse_header, split_brackets, tidied
 from eosctl.tables.numbers import has_number
-from eosctl.tables.read.cells import is_blank, is_comment, split
+from eosctl.tables.quantities import STATE
+from eosctl.tables.read.cells import SPACED, is_blank, is_comment, split
 from eosctl.tables.read.records import Cells, Chunk
 from eosctl.tables.units import is_unit
 
 IsComponent = Callable[[str], bool]
 _COMPONENTS = r"(?i)\W*(comp(onent|ound)?s?|constituents?|species|analytes?|komponenten?)( name)?\W*"
 _NAMES = rf"{_COMPONENTS}|\W*(gas|fluid|name|parameter)\W*"
+_FIRST = 30  # records, in which the usual table mostly shows itself, and so spares the search
 _TOTAL = r"(?i)\W*(totals?|sum|summe)\b.*"
 
 
@@ -24,6 +27,7 @@ class Listing(NamedTuple):
     """Where a table lists its components."""
 
     delimiter: str
+    mirrored: bool  # the numbers stand to the left of the names, so the columns are counted from the right
     column: int  # of their names
     header: int | None  # the record
 
@@ -46,19 +50,28 @@ def _is_header(row: list[str], column: int) -> bool:
     return bool(others) and (not name or has_unit or bool(re.fullmatch(_NAMES, name)))
 
 
-def _listing(records: list[str], delimiter: str, is_component: IsComponent) -> Listing | None:
-    def components(row: list[str]) -> list[int]:
-        return [k for k, cell in enumerate(row) if re.search(r"[^\W\d]", cell) and is_component(cell)]
+def _is_name(cell: str, is_component: IsComponent) -> bool:
+    return bool(re.search(r"[^\W\d]", cell)) and is_component(cell)
 
-    rows, found = dict[int, list[str]](), dict[int, list[int]]()
-    for at, record in enumerate(records):
-        if is_blank(record) or is_comment(record):
-            continue
-        rows[at] = row = [cell.strip() for cell in split(record, delimiter)]
-        if len(own := components(row)) > 1 and not any(map(has_number, row)) and not _is_header(row, 0):
-            return None  # the usual header, with a component in each column
-        if own and any(map(has_number, row[own[0] + 1 :])):
-            found.setdefault(own[0], []).append(at)
+
+def _cells(records: list[str], delimiter: str, mirrored: bool) -> dict[int, list[str]]:
+    """Of each record that is no blank or comment, all of one width. A workbook's Number stays one."""
+    rows = {
+        at: [type(cell)(cell.strip()) for cell in split(record, delimiter)]
+        for at, record in enumerate(records)
+        if not is_blank(record) and not is_comment(record)
+    }
+    width = max(map(len, rows.values()), default=0)
+    return {at: (row + [""] * (width - len(row)))[:: -1 if mirrored else 1] for at, row in rows.items()}
+
+
+def _listing(rows: dict[int, list[str]], is_component: IsComponent) -> tuple[int, int | None] | None:
+    """The column of the names, and the header."""
+    found = dict[int, list[int]]()
+    for at, row in rows.items():
+        first = next((k for k, cell in enumerate(row) if _is_name(cell, is_component)), None)
+        if first is not None and any(map(has_number, row[first + 1 :])):
+            found.setdefault(first, []).append(at)
     column = max(found, key=lambda k: len(found[k]), default=0)
     if len({rows[at][column] for at in found.get(column, ())}) < 2:
         return None
@@ -67,20 +80,30 @@ def _listing(records: list[str], delimiter: str, is_component: IsComponent) -> L
     wordy = [at for at in above if not any(map(has_number, rows[at])) and not is_component(rows[at][column])]
     header = next((at for at in above if _is_header(rows[at], column)), wordy[0] if wordy else None)
     names = [] if header is None else rows[header]
-    is_usual = any(is_component(name) or parse_header(name).name in ("T", "p") for name in names)
-    is_plain = names and re.fullmatch(_COMPONENTS, names[column]) and not any(parse_header(name).name for name in names)
-    below = [row for at, row in rows.items() if at > found[column][0] and len(row) > column]
-    if (is_usual and (not is_plain or any(is_component(name) and _unit(name) for name in names))) or any(
-        has_number(row[column]) for row in below
-    ):
-        return None  # they are labels of the usual rows, or a preamble to those
-    return Listing(delimiter, column, header)
+    is_plain = bool(names and re.fullmatch(_COMPONENTS, names[column]))
+    # The names may only be labels of the usual rows, or stand in a preamble to those.
+    has_states = any(own.name in ("T", "p") or (own.unit and own.name in STATE) for own in map(parse_header, names))
+    has_fractions = any(is_component(name) and (_unit(name) or not is_plain) for name in names)
+    is_preamble = any(has_number(row[column]) for at, row in rows.items() if at > found[column][0])
+    return None if has_states or has_fractions or is_preamble else (column, header)
+
+
+def _heads_numbers(rows: list[list[str]], is_component: IsComponent) -> bool:
+    """Whether a component stands above a number, as in the usual table."""
+    return any(
+        has_number(number) and _is_name(name, is_component) and not any(re.fullmatch(_COMPONENTS, cell) for cell in row)
+        for row, below in pairwise(rows)
+        for name, number in zip(row, below, strict=True)
+    )
 
 
 def find_listing(records: list[str], delimiters: tuple[str, ...], is_component: IsComponent) -> Listing | None:
-    for delimiter in delimiters:
-        if listing := _listing(records, delimiter, is_component):
-            return listing
+    marks = [each for each in delimiters if each not in SPACED]  # which keep the columns in their places
+    if any(_heads_numbers([*_cells(records[:_FIRST], mark, False).values()], is_component) for mark in marks):
+        return None
+    for mirrored, delimiter in product((False, True), delimiters):
+        if found := _listing(_cells(records, delimiter, mirrored), is_component):
+            return Listing(delimiter, mirrored, *found)
     return None
 
 
@@ -100,20 +123,15 @@ def _headed(name: str, own_unit: str, unit: str) -> str:
 
 def turned(file: str, whole: Chunk, listing: Listing, is_component: IsComponent, basis: str | None) -> Turned:
     """A row that is no component, such as a temperature or the total, becomes a column too."""
-    delimiter, column, header = listing
-    # A cell keeps its type, since a workbook's Number has a decimal point in any language.
-    cells = [[type(cell)(cell.strip()) for cell in split(record, delimiter)] for record in whole.records]
-    width = max(map(len, cells))
-    cells = [row + [""] * (width - len(row)) for row in cells]
-    heads = [""] * width if header is None else cells[header]
-    heads = [text or f"column {k + 1}" for k, text in enumerate(heads)]
-    rows = {
-        at: cells[at]
-        for at, record in enumerate(whole.records)
-        if (header is None or at > header)
-        and any(cells[at][column + 1 :])
-        and not (is_blank(record) or is_comment(record))
-    }
+    delimiter, mirrored, column, header = listing
+    cells = _cells(whole.records, delimiter, mirrored)
+    width = len(cells[min(cells)])
+    numbers = range(width, 0, -1) if mirrored else range(1, width + 1)
+    stacked = [] if header is None else [cells[header]]
+    if header and not stacked[0][column] and header - 1 in cells:  # it may be a row of units
+        stacked.insert(0, cells[header - 1])
+    heads = [" ".join(row[k] for row in stacked).strip() or f"column {numbers[k]}" for k in range(width)]
+    rows = {at: row for at, row in cells.items() if (header is None or at > header) and any(row[column + 1 :])}
     parts = dict[str, int]()
     for at, row in rows.items():
         if is_component(name := row[column]) and parts.setdefault(name, at) != at:
@@ -122,7 +140,7 @@ def turned(file: str, whole: Chunk, listing: Listing, is_component: IsComponent,
     filled = [k for k in range(column + 1, width) if any(has_number(rows[at][k]) for at in parts.values())]
     samples = _samples(heads, filled, basis)
     of_units = [k for k, text in enumerate(heads) if re.fullmatch(r"(?i)units?|einheit|uom", text)]
-    total = next((at for at, row in rows.items() if re.fullmatch(_TOTAL, row[column])), len(cells))
+    total = next((at for at, row in rows.items() if re.fullmatch(_TOTAL, row[column])), len(whole.records))
     names = []
     for at, row in rows.items():
         # Above the total, a number in the samples' unit is a share, whether its name is known or not.
@@ -130,6 +148,6 @@ def turned(file: str, whole: Chunk, listing: Listing, is_component: IsComponent,
         unit = unit_in(heads[samples[0]]) if is_share or row[column] in parts else ""
         names.append(_headed(row[column], row[of_units[0]] if of_units else "", unit))
     records = [["sample", *names], *([heads[k], *(row[k] for row in rows.values())] for k in samples)]
-    chunk = Chunk(list(map(Cells.of, records)), [k + 1 for k in (column, *samples)], typed=True)
+    chunk = Chunk(list(map(Cells.of, records)), [numbers[k] for k in (column, *samples)], typed=True)
     places = [whole.lines[at] for at in (min(rows) if header is None else header, *rows)]
     return Turned(chunk, places, [heads[k] for k in sorted(set(filled) - set(samples))])

@@ -13,14 +13,15 @@ from eosctl.tables.headers import Header, parse_header, split_brackets, tidied
 from eosctl.tables.units import is_unit
 
 SYMBOLS = ("", "z", "w", "x", "y")
-# What has a fraction's unit or symbol, and is no component: a sum, an uncertainty, a result, or the Z of `z_factor`.
+# What has a fraction's unit or symbol, and is no component: a sum, an uncertainty, a result, the Z of `z_factor`,
+# an octane rating, or what the user has renamed as ignored.
 _NO_COMPONENT = re.compile(
     r"^[uU] ?[rc]? ?\(|^[δΔ∆σ]"
-    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd|ignored)\b)"
+    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd|motor|research|ignored)\b)"
 )
 _COUNTER = r"(?i)\W*(?:(?:sample|run|row|stream|test|well|probe)[ _]?)?(?:id|no|nr|number|index|#)?\W*"
 # What a bare name may be: a group of components, a formula that isomers share, or a hydrocarbon that is not shipped.
-_CARBONS = r"(?:(?:[ni]|iso|neo)-?)?c ?\d\d? ?(?:\+|[ _]?plus|p|'?s|=|and heavier)"
+_CARBONS = r"(?:(?:[ni]|iso|neo)-?)?c ?\d\d? ?(?:\+|[ _]?plus|'?s|=|and heavier)|c(?:[5-9]|1\d)p"
 _HYDROCARBON = r"[\w,' -]*(?:prop|but|pent|hex|hept|oct|non|dec)(?:an|en|ylen|adien)[eo]?s? ?(?:\+|plus|and heavier)?"
 _GROUP = rf"{_CARBONS}|{_HYDROCARBON}|c\d\d?h\d\d?\+?|heavies|heavy ends?|inerts|others?|unknowns?|rest|balance"
 _LUMP = re.compile(rf"(?i)(?:{_GROUP})(?: ?\((?:{_GROUP})\))?")

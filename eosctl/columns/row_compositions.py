@@ -68,14 +68,14 @@ class RowCompositions(NamedTuple):
             f" {_naming(table, k, self.columns.values())}, or if it is no component, give {ignoring}"
         )
 
-    def check(self, table: Table, first: Rows) -> None:
-        """Refuses a file whose first rows show that it has a further component, or that the model serves none."""
+    def checked(self, table: Table, first: Rows) -> RowFractions:
+        """The first rows, unless they show that the file has a further component, or that the model serves none."""
         for columns, filled, made_up, nearer in self._shortfalls(table, first, self._shares(table, first)[0]):
             if 2 * made_up.sum() > filled.sum():
                 _refuse(table, columns[0], self._lacking(table, columns, "would make it up"))
             if 2 * nearer.sum() > filled.sum():
                 warn(f"{table.name}: {self._lacking(table, columns, 'is left out, but would bring them nearer')}")
-        self.read(table, first, more=False)
+        return self.read(table, first, more=False)
 
     def read(self, table: Table, rows: Rows, more: bool = True) -> RowFractions:
         given, bad = self._shares(table, rows)
@@ -183,8 +183,8 @@ def _bare_size(table: Table, first: Rows, found: dict[int, Fraction], whole: boo
     return 0.01 if percent else 1.0
 
 
-def _say_unused(table: Table, first: Rows, found: dict[int, Fraction], passed: list[int]) -> None:
-    """Whatever might be taken for a part of the composition."""
+def _say_unused(table: Table, first: Rows, found: dict[int, Fraction], passed: list[int], doubtful: list[int]) -> None:
+    """Whatever might be taken for a part of the composition. The `doubtful` count if they hold numbers."""
     bare = any(not own.unit and not own.symbol for own in found.values())
     fluids = {own.fluid for own in found.values()}
     others = []
@@ -194,7 +194,7 @@ def _say_unused(table: Table, first: Rows, found: dict[int, Fraction], passed: l
         named = fraction_of(header.text) or fraction_of((split_brackets(tidied(header.text)) or ("",))[0])
         if named and named.fluid and not named.symbol and named.fluid not in fluids:
             warn(f"{table.name}: {table.listed([k])} has no unit of a fraction, so it is not part of the composition")
-        elif k in passed or (bare and any(map(is_number, first.columns[k][:20]))):
+        elif k in passed or ((bare or k in doubtful) and any(map(is_number, first.columns[k][:20]))):
             others.append(k)
     if others:
         note(f"{table.name}: not taken as part of the composition: {table.listed(others)}")
@@ -257,6 +257,6 @@ def row_compositions(table: Table, first: Rows, blend: Composition, symbols: Col
     # A part that is left out has the rest, and another phase's columns are no part of this one.
     others = [k for k, header in enumerate(table.headers) if k not in found and not rest and may_be_component(header)]
     others = [k for k in others if not ((own := fraction_of(table.headers[k].text)) and own.symbol)]
-    (compositions := RowCompositions(blend, columns, sizes, by_mass, others)).check(table, first)
-    _say_unused(table, first, found, passed)
+    compositions = RowCompositions(blend, columns, sizes, by_mass, others)
+    _say_unused(table, first, found, passed, others if compositions.checked(table, first).composition.scaled else [])
     return compositions

@@ -31,7 +31,7 @@ def secure_streams() -> None:
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     # With PYTHONUNBUFFERED there is no buffer, and it is the buffer that goes on after a short write.
-    if isinstance(raw := sys.stdout.buffer, io.RawIOBase):
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), sys.stdout.encoding, line_buffering=True)
     codecs.register_error("in_ascii", _in_ascii)
     for stream in (sys.stdout, sys.stderr):

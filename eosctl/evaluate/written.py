@@ -140,13 +140,15 @@ def _of_batch(file: Resolver) -> list[MeasuringPoint]:
     return []
 
 
+def _is_spelled_as_results(file: Resolver) -> bool:
+    return all(_as_written(file, text, "") for text in _texts(file) if text)
+
+
 def _of_states(file: Resolver, point: MeasuringPoint, is_json: bool) -> list[MeasuringPoint]:
     """`state` and `sat` write every property of a state, so any inputs would do that hold in two phases too."""
     names = {"T"} if file.choice.saturated else {"T", "p", "q"}
-    texts = list(filter(None, _texts(file)))
-    is_own = names <= set(point.inputs) and len(texts) > len(point.inputs)
-    is_own = is_json or (is_own and all(_as_written(file, text, "") for text in texts))
-    if not is_own or not {"T", "p"} <= set(point.inputs):
+    has_more = names <= set(point.inputs) and len(file.table.headers) > len(point.inputs)
+    if not (is_json or (has_more and _is_spelled_as_results(file))) or not {"T", "p"} <= set(point.inputs):
         return []
     inputs = {name: field for name, field in point.inputs.items() if name in names}
     return [point._replace(inputs=inputs, q_first=not file.choice.saturated)]
@@ -160,7 +162,8 @@ def _origin(file: Resolver, points: list[MeasuringPoint]) -> str:
 
 def own_points(file: Resolver, substances: RowSubstances, is_json: bool) -> list[MeasuringPoint]:
     """For a table in which eosctl's own results make the inputs too many; else none. `is_json` says that it is one."""
-    if file.choice.pair or file.choice.points or file.choice.constants:
+    may_be_own = is_json or "status" in _texts(file) or _is_spelled_as_results(file)
+    if not may_be_own or file.choice.pair or file.choice.points or file.choice.constants:
         return []
     note, file.note, points = file.note, lambda message: None, list[MeasuringPoint]()
     try:

@@ -72,6 +72,11 @@ def test_other_numbers_beside_a_raw_analysis_do_not_stop_it(cli, header, cell, w
     assert (result.code, "warning: " in result.err) == (0, warned)
 
 
+def test_where_fractions_are_scaled_every_unknown_column_of_numbers_is_named(cli):
+    result = cli(Z_AT, write("a.csv", "Methane [mol%],Ethane [mol%],Schwere\n94.9,5.5,0.05\n"))
+    assert "not taken as part of the composition: 'Schwere'" in result.err
+
+
 def test_a_component_that_appears_far_down_fails_its_rows(cli, monkeypatch):
     monkeypatch.setattr("eosctl.tables.read.opening._BLOCK", 2)
     path = write("a.csv", "Methane,Ethane,Schwere\n" + "94.5,5.5,0\n" * 3 + "94.2,5.5,0.3\n")

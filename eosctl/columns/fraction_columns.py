@@ -13,18 +13,22 @@ from eosctl.tables.headers import Header, parse_header, split_brackets, tidied
 from eosctl.tables.units import is_unit
 
 SYMBOLS = ("", "z", "w", "x", "y")
-# What has a fraction's unit or symbol, and is no component: a sum, an uncertainty, a result, the Z of `z_factor`,
-# an octane rating, or what the user has renamed as ignored.
+# What is no component, whatever else its header says: a sum, an uncertainty, a result or the Z of `z_factor`; a
+# property that a chromatograph reports; or what the user has renamed as ignored.
 _NO_COMPONENT = re.compile(
     r"^[uU] ?[rc]? ?\(|^[δΔ∆σ]"
-    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd|motor|research|ignored)\b)"
+    r"|(?i:\b(?:total|sum|summe|calc|ref|factor|dev|deviation|err|error|unc|uncertainty|std|sd|ignored)\b)"
+    r"|(?i:\b(?:sg|gravity|density|btu|[hl]hv|wobbe|heating|calorific|gpm|mw|molar mass|molecular|motor|research)\b)"
 )
 _COUNTER = r"(?i)\W*(?:(?:sample|run|row|stream|test|well|probe)[ _]?)?(?:id|no|nr|number|index|#)?\W*"
 # What a bare name may be: a group of components, a formula that isomers share, or a hydrocarbon that is not shipped.
-_CARBONS = r"(?:(?:[ni]|iso|neo)-?)?c ?\d\d? ?(?:\+|[ _]?plus|'?s|=|and heavier)|c(?:[5-9]|1\d)p"
-_HYDROCARBON = r"[\w,' -]*(?:prop|but|pent|hex|hept|oct|non|dec)(?:an|en|ylen|adien)[eo]?s? ?(?:\+|plus|and heavier)?"
+_CARBONS = r"(?:(?:[ni]|iso|neo)-?)?c ?\d\d? ?(?:\+|[ _]?plus|'?s|=)|c(?:[5-9]|1\d)p"
+_HYDROCARBON = r"[\w,' -]*(?:prop|but|pent|hex|hept|oct|non|dec)(?:an|en|ylen|adien)[eo]?s?"
 _GROUP = rf"{_CARBONS}|{_HYDROCARBON}|c\d\d?h\d\d?\+?|heavies|heavy ends?|inerts|others?|unknowns?|rest|balance"
-_LUMP = re.compile(rf"(?i)(?:{_GROUP})(?: ?\((?:{_GROUP})\))?")
+_HEAVY_END = r"(?:\bc ?\d\d?|[a-z]anes?) ?(?:\+|plus\b|(?:and|&) heavier)"
+_LUMP = re.compile(rf"(?i)(?:{_GROUP})(?: ?\((?:{_GROUP})\))?|(?!.*(?:time|area|\[)).*{_HEAVY_END}.*")
+_GERMAN = {"stickstoff": "Nitrogen", "sauerstoff": "Oxygen", "wasserstoff": "Hydrogen", "kohlenmonoxid": "CO"}
+_GERMAN |= {"kohlendioxid": "CO2", "kohlenstoffdioxid": "CO2", "schwefelwasserstoff": "H2S"}
 
 
 def _is_no_component(text: str) -> bool:
@@ -36,7 +40,8 @@ def fraction_of(text: str, blend: Composition | None = None) -> Fraction | None:
     """What a header says, if it may be a component's fraction. An open blend adds its own parts' names."""
 
     def resolve(alias: str) -> str:
-        return (blend.own_name(alias) if blend else "") or known_name(alias)
+        english = _GERMAN.get(alias.lower()) or re.sub(r"(?i)(?<=(?:eth|rop|but|ent|hex|ept|oct)an)$", "e", alias)
+        return (blend.own_name(alias) if blend else "") or known_name(english)
 
     if len(text := tidied(text)) > 100 or _is_no_component(text):
         return None
@@ -61,7 +66,7 @@ def may_be_component(header: Header) -> bool:
     if re.fullmatch(_COUNTER, tidied(header.text)):
         return False
     label = (split_brackets(tidied(header.text)) or ("", ""))[1]
-    return not is_unit(label) or bool(fraction_unit(label))
+    return not is_unit(label) or bool(fraction_unit(label) or _LUMP.fullmatch(label))
 
 
 def _is_plain(fraction: Fraction) -> bool:

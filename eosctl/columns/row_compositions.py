@@ -11,7 +11,7 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.columns.fraction_columns import SYMBOLS, composition_columns, fraction_of, may_be_component
-from eosctl.columns.shortfall import Shortfall, shortfalls
+from eosctl.columns.shortfall import Shortfall
 from eosctl.engine import status
 from eosctl.engine.composition import Composition
 from eosctl.engine.status import Problem
@@ -49,7 +49,7 @@ class RowCompositions(NamedTuple):
             given[name], bad = values * self.sizes[name], messages | bad
         return given, bad
 
-    def _shortfalls(self, table: Table, rows: Rows, given: dict[str, Array]) -> list[Shortfall]:
+    def _shortfall(self, table: Table, rows: Rows, given: dict[str, Array]) -> Shortfall:
         size = max(self.sizes.values(), default=1.0)
 
         def others() -> Iterator[tuple[int, Array]]:
@@ -58,31 +58,36 @@ class RowCompositions(NamedTuple):
                     own = (fraction := fraction_of(table.headers[k].text)) and fraction.unit
                     yield k, _numbers(table, rows, k, own.size if own else size)[0] * (own.size if own else size)
 
-        return list(shortfalls(np.nan_to_num([*given.values()]), size, others()))
+        return Shortfall(np.nan_to_num([*given.values()]), size, others())
 
-    def _lacking(self, table: Table, columns: list[int], what: str) -> str:
-        k, text = columns[0], table.headers[columns[0]].text.strip()
+    def _remedy(self, table: Table, k: int) -> str:
+        text = table.headers[k].text.strip()
         ignoring = _renaming(table, k, f"{(split_brackets(text) or (text,))[0]} ignored")
         return (
-            f"the known components fall short of the whole, and {table.listed(columns)} {what}; name its fluid with"
-            f" {_naming(table, k, self.columns.values())}, or if it is no component, give {ignoring}"
+            f"name its fluid with {_naming(table, k, self.columns.values())}, or if it is no component, give {ignoring}"
         )
+
+    def _lacking(self, table: Table, columns: list[int]) -> str:
+        found = f"the known components fall short of the whole, and {table.listed(columns)} would make it up"
+        return f"{found}; {self._remedy(table, columns[0])}"
 
     def checked(self, table: Table, first: Rows) -> RowFractions:
         """The first rows, unless they show that the file has a further component, or that the model serves none."""
-        for columns, filled, made_up, nearer in self._shortfalls(table, first, self._shares(table, first)[0]):
-            if 2 * made_up.sum() > filled.sum():
-                _refuse(table, columns[0], self._lacking(table, columns, "would make it up"))
-            if 2 * nearer.sum() > filled.sum():
-                warn(f"{table.name}: {self._lacking(table, columns, 'is left out, but would bring them nearer')}")
+        shortfall = self._shortfall(table, first, self._shares(table, first)[0])
+        for columns, _ in shortfall.made_up():
+            _refuse(table, columns[0], self._lacking(table, columns))
+        if doubtful := shortfall.doubtful():
+            warn(
+                f"{table.name}: the fractions miss the whole, and {table.listed(doubtful)} may be a component that is"
+                f" left out; {self._remedy(table, doubtful[0])}"
+            )
         return self.read(table, first, more=False)
 
     def read(self, table: Table, rows: Rows, more: bool = True) -> RowFractions:
         given, bad = self._shares(table, rows)
-        for columns, filled, made_up, _ in self._shortfalls(table, rows, given):
-            if 2 * made_up.sum() > filled.sum():  # further down than the first rows
-                why = self._lacking(table, columns, "would make it up")
-                bad |= {row: f"{table.where(rows.lines[row])}: {why}" for row in filled.nonzero()[0].tolist()}
+        for columns, filled in self._shortfall(table, rows, given).made_up():  # further down than the first rows
+            why = self._lacking(table, columns)
+            bad |= {row: f"{table.where(rows.lines[row])}: {why}" for row in filled.nonzero()[0].tolist()}
         for row, keys in rows.left_out.items():
             if late := [key for key in keys if may_be_component(parse_header(key)) and fraction_of(key)]:
                 bad[row] = f"{table.where(rows.lines[row])}: the first rows lack the key {late[0]!r}; give it in all"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eosctl.columns.fields import Field
 from eosctl.columns.fraction_columns import fraction_of
 from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.resolver import Resolver
@@ -127,6 +128,14 @@ def inputs_and_results(file: Resolver, results: list[Written]) -> tuple[list[Mea
     raise InputError(f"{problem}. For the output of batch, give the options that batch had")
 
 
+def _with_quality(file: Resolver, point: MeasuringPoint) -> MeasuringPoint:
+    """After `--set q=0.5`, T and p look like the inputs, but fix no state."""
+    qualities = [k for k, header in enumerate(file.table.headers) if header.name == "q"]
+    if point.tag or set(point.inputs) != {"T", "p"} or not qualities:
+        return point
+    return point._replace(inputs=point.inputs | {"q": Field.among(file.table, qualities[:1], "q")}, q_first=True)
+
+
 def _of_batch(file: Resolver) -> list[MeasuringPoint]:
     """The points that the first `batch` had, if the table has been through several."""
     choice, note = file.choice, file.note
@@ -135,7 +144,7 @@ def _of_batch(file: Resolver) -> list[MeasuringPoint]:
             points = inputs_and_results(file, written_results(file))[0] if is_written(file) else []
             if points and file.choice.saturated == choice.saturated:
                 file.choice = choice
-                return points
+                return [_with_quality(file, point) for point in points]
         file.choice, file.note = choice, note
     return []
 

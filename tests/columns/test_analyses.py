@@ -33,7 +33,21 @@ def test_the_heavy_end_is_refused_by_name_and_the_advice_works(cli):
     assert advised.column("T_dew [°C]") == approx([-3.5], abs=0.1)
 
 
-@pytest.mark.parametrize("header", ["C6P", "C4H10", "C6 plus", "Butanes", "Hexanos", "Methylcyclopentane", "C7's"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "C6P",
+        "C4H10",
+        "C6 plus",
+        "Butanes",
+        "Hexanos",
+        "Methylcyclopentane",
+        "C7's",
+        "C6+ 47/35/17",
+        "C6+ (47/35/17)",
+        "Hexanes & heavier",
+    ],
+)
 def test_a_name_that_sounds_like_a_component_is_refused_whatever_the_sum(cli, header):
     result = cli(f"{Z_AT} --basis mol", write("a.csv", f"Methane,Ethane,Nitrogen,{header}\n93.1,5.5,1.4,0.3\n"))
     assert (result.code, f"{header!r} is no known fluid" in result.err) == (2, True)
@@ -65,7 +79,14 @@ def test_both_ways_on_from_there_work(cli):
 
 @pytest.mark.parametrize(
     ("header", "cell", "warned"),
-    [("Run", "1", False), ("Flow [kg/s]", "0.488", False), ("Total", "99.512", False), ("SG", "0.6012", True)],
+    [
+        ("Run", "1", False),
+        ("Flow [kg/s]", "0.488", False),
+        ("Total", "99.512", False),
+        ("SG", "0.4881", False),
+        ("Peak 7", "0.25", True),
+        ("Cycle", "2", False),
+    ],
 )
 def test_other_numbers_beside_a_raw_analysis_do_not_stop_it(cli, header, cell, warned):
     result = cli(f"{Z_AT} --basis mol", write("a.csv", f"Methane,Ethane,{header}\n94.012,5.5,{cell}\n"))
@@ -94,6 +115,14 @@ def test_a_component_that_appears_far_down_fails_its_rows(cli, monkeypatch):
         "Component,mol%\nMethane,94.5\nEthane,4\nNitrogen,1.5",
         "mol%,Component\n94.5,Methane\n4,Ethane\n1.5,Nitrogen",
         "Peak,Component,Well 1\n,,mol%\n1,Methane,94.5\n2,Ethane,4\n3,Nitrogen,1.5",
+        "Komponente;Formel;Mol-%\nMethan;CH4;94,5\nEthan;C2H6;4\nStickstoff;N2;1,5\nSumme;;100",
+        "Symbol,Component,Mol %,Unc. (mol %)\nC1,Methane,94.5,0.1\nC2,Ethane,4,0.1\nN2,Nitrogen,1.5,0.1\n,Total,100",
+        "Component,Mol %,Spec\nMethane,94.5,\nEthane,4,\nNitrogen,1.5,max 30000 ppm",
+        "Component,Mol %\nMethane (C1),94.5\nEthane (C2H6),4\nNitrogen (N2),1.5\n,100\nSpecific gravity,0.58",
+        "Component,Mol %\nMethane,94.5\nEthane,4\nTotal,98.5\n\nComponent,ppm\nNitrogen,15000",
+        "Component,Mol %\nMethane,94.5\nEthane,4\nTraces (ppmv)\nNitrogen,15000",
+        "Component,Mol %\nMethane,94.5\nEthane,4\nNitrogen,15000,ppm",
+        "Component,Mol %\nMethane,94.5\nEthane,4\nNitrogen,1.5\nSulfur,mg/m3\nH2S,0.8",
         "Komponente;Mol-%\nCH4;94,5\nC2H6;4\nN2;1,5\nSumme;100",
         "Report 7\nClient,ACME\n\nName,Formula,MW,Mole %,Weight %\nMethane,CH4,16,94.5,90\nEthane,C2H6,30,4,7\n"
         "Nitrogen,N2,28,1.5,3\nTotal,,,100,100\nRelative density,,,0.58",
@@ -103,7 +132,7 @@ def test_a_component_that_appears_far_down_fails_its_rows(cli, monkeypatch):
         "| Component | mol% |\n|---|---|\n| Methane | 94.5 % |\n| Ethane | 4 % |\n| Nitrogen | 1.5 % |",
         json.dumps([{"gas": name, "mol%": x} for name, x in (("Methane", 94.5), ("Ethane", 4), ("Nitrogen", 1.5))]),
     ],
-    ids=range(10),
+    ids=range(18),
 )
 def test_a_component_in_each_row(cli, text):
     assert list(cli(Z_AT, write("a.txt", text + "\n")).column("Z")) == [peer_Z(Methane=94.5, Ethane=4, Nitrogen=1.5)]
@@ -127,7 +156,10 @@ def test_each_column_of_numbers_is_a_sample(cli):
         ("C6+,0.3\nMethane,94.2\nEthane,5.5", 2, "line 1 (C6+): 'C6+' is no known fluid"),
         ("Peak 7,0.3\nMethane,94.2\nEthane,5.5", 2, "'Peak 7' would make it up"),
         ("Component,mol%\nMethane,94.5\nEthane,5.5\nPeak 7,0.3", 2, "line 4 (Peak 7 [mol%]): 'Peak 7' is no known"),
-        ("id,gas,mol%\nA,Methane,95\nA,Ethane,5\nB,Methane,90", 2, "Methane is in lines 2 and 4"),
+        ("id,gas,mol%\nA,Methane,95\nA,Ethane,5\nB,Methane,90", 2, "line 4: Methane is in line 2 too"),
+        ("Component,mol%\nMethane,95\nEthane,5\nTotal,100\nH2S,0.8", 2, "line 5: the unit of H2S is not clear"),
+        ("Component,mol%\nMethane,95\nEthane,4.9\nBelow 1 ppm omitted\nN2,0.1", 2, "the unit of N2 is not clear"),
+        ("Component,mol%\nMethane,94.7\nEthane,5\n,0.3", 2, "'line 4' would make it up"),
         ("Component,A\nMethane,94\nEthane,x\nN2,1", 1, "column 2, line 3 (Ethane): 'x' is not a number"),
     ],
 )
@@ -140,6 +172,13 @@ def test_its_faults_are_shown_at_their_own_lines(cli, text, code, message):
 def test_rows_that_are_labelled_with_fluids_are_not_turned(cli, header):
     path = write("a.csv", f"{header}\nR410A,50,50\nR32,100,0\n")
     assert statuses(cli("batch R32/R125 --basis mass --set T=300 --set p=1", path)) == ["ok", "ok"]
+
+
+@pytest.mark.parametrize("header", ["Methane Mol%,Ethane Mol%,C6+ Mol%", "Methane [mol%],Ethane [mol%],C6+ (47/35/17)"])
+def test_the_advice_for_a_heavy_end_keeps_its_unit(cli, header):
+    path = write("a.csv", f"{header}\n94.2,5.5,0.3\n")
+    advised = cli(Z_AT, path, *shlex.split(cli(Z_AT, path).err.rpartition("as in ")[2]))
+    assert advised.column("Z")[0] == peer_Z(Methane=94.2, Ethane=5.5, Hexane=0.3)
 
 
 def test_a_trace_in_a_natural_gas_gets_estimated_pairs(cli):

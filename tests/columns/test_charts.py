@@ -24,6 +24,7 @@ RHO = CP.PropsSI("D", "T", 293.15, "P", 1.5e5, "R134a")
         f"T [C],p [kgcm2]\n20,{1.5 / 0.980665:.12f}",
         f"T [C],p [kp/cm²]\n20,{1.5 / 0.980665:.12f}",
         "Supply temperature [C],Line pressure [bar],Flow [kg/s]\n20,1.5,3",
+        "TT-101 [C],PT-101 [bar]\n20,1.5",
         "T_1 [C],p_2 [bar]\n20,1.5",
     ],
 )
@@ -41,6 +42,11 @@ def test_a_cell_in_another_unit_costs_its_row(cli):
     assert "'14.8 inHg' is not a number in the column's unit, psig" in result.err
     cli("batch R134a -o out.xlsx", path)
     assert [cell.value for cell in openpyxl.load_workbook("out.xlsx").active["B"][1:]] == ["14.8 inHg", 5, 5, "5 psi"]
+
+
+def test_the_vacuum_of_a_chart_is_never_its_unit(cli):
+    result = cli("batch R134a --sat --from p", write("a.csv", "T,p\n-40°F,14.8 inHg\n-30°F,9.8 inHg\n0°F,6.5 psig\n"))
+    assert [row["status"] for row in result.rows] == ["bad-input", "bad-input", "ok"]
 
 
 def test_a_chart_is_compared_and_verified(cli):
@@ -67,7 +73,9 @@ def test_the_only_temperature_and_pressure_are_one_state(cli):
     assert aad(cli, "R134a", write("a.csv", f"Temp (C),Stn Press (kPa),rho (kg/m3)\n20,150,{RHO}\n"))["rho"] < 1e-7
 
 
-@pytest.mark.parametrize("header", ["TC07 [C],T_out [C],p_line [bar]", "T_out [C],p_line [bar],p_amb [bar]"])
+@pytest.mark.parametrize(
+    "header", ["TC07 [C],T_out [C],p_line [bar]", "T_out [C],p_line [bar],p_amb [bar]", "T [C],PDT-101 [bar],n"]
+)
 def test_a_second_one_leaves_the_choice_to_the_user(cli, header):
     assert cli("batch R134a", write("in.csv", f"{header}\n20,2,1\n")).code == 2
 

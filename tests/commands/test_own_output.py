@@ -56,3 +56,15 @@ def test_batch_takes_the_output_of_state_and_sat(cli, file):
 def test_any_other_file_with_three_inputs_is_still_refused(cli, text):
     result = cli("batch R134a", write("in.csv", text))
     assert (result.code, "pick two" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("digits", ["", "--digits 6"])
+def test_a_quality_that_was_set_is_not_lost(cli, digits):
+    cli(f"batch R134a --set q=0.5 {digits} -o 1.csv", write("in.csv", "T [K]\n280\n300\n"))
+    wanted = CP.PropsSI("Dmass", "T", [280, 300], "Q", 0.5, "R134a")
+    assert cli("batch R134a 1.csv --props rho --units si").column("rho [kg/m3]") == approx(wanted, rel=1e-8)
+
+
+def test_verify_takes_a_state_of_two_phases(cli):
+    cli("state R134a T=280 q=0.5 --digits 7 -o 1.csv")
+    assert cli("verify R134a --table 1.csv").code == 0

@@ -20,7 +20,7 @@ from eosctl.substances.helmholtz.vocabularies import depends_on_zero
 from eosctl.substances.pure.model import Model
 from eosctl.substances.substance import Substance
 from eosctl.tables.arguments import split_list
-from eosctl.tables.numbers import MISSING, has_number
+from eosctl.tables.numbers import MISSING, has_number, is_number
 from eosctl.tables.quantities import READINGS, SATURATION
 from eosctl.tables.read.reader import ReadOptions
 from eosctl.tables.read.records import records
@@ -54,6 +54,9 @@ def _usual_inputs(file: Resolver) -> list[str]:
         names.remove("phase")
     if names & set(SATURATION) or (names == {"T", "p"} and not constants):
         return [name for name in inputs if name in ("T", "p")][:1]
+    is_wet = "q" in inputs and all(is_number(cell) for cell in _cells(file, "q"))
+    if is_wet and set(inputs[:count]) == {"T", "p"} and file.substance and not file.substance.has_glide:
+        return ["T", "q"]  # on the saturation curve, T and p fix no state
     if "T" not in inputs[:count]:
         inputs.sort(key=lambda name: sum(len(cell) or 99 for cell in _cells(file, name)))
         return sorted(inputs[:count], key=vocabulary.inputs.index)

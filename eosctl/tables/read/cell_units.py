@@ -36,7 +36,9 @@ def unit_of_cells(quantity: Quantity, cells: list[str]) -> Unit | None:
             unit = quantity.parse_unit(label)
             counts[unit[1:]] += len(rows)  # however it is spelled
             units.setdefault(unit[1:], unit)
-    return next((units[key] for key, count in counts.most_common(1) if count > sum(map(is_number, cells))), None)
+    # Beside another unit, a column of mercury is a chart's vacuum.
+    ranked = sorted(counts, key=lambda key: ("hg" in units[key].label.lower(), -counts[key]))
+    return units[ranked[0]] if counts.total() > sum(map(is_number, cells)) else None
 
 
 def rejoined(row: list[str]) -> list[str]:

@@ -14,6 +14,7 @@ from eosctl.tables.quantities import ON_CURVE, QUANTITIES
 EDGE_OF_SIDE = {"liq": "bubble", "vap": "dew"}
 # Each is the only one of its dimension that files commonly hold; kJ/kg may be h or u.
 _KNOWN_BY_UNIT = ("T", "p", "rho", "v", "w", "viscosity", "conductivity")
+_INSTRUMENT = r"(?i)(\d+[-_ ]?)?[TP](I?T|[IEC])[-_ ]?\d"  # TT-101 and PI02; a PDT measures a difference
 _CHANNEL = r"(?:[^\W\d][\w/.#-]* ?)?#?\d+[A-Za-z]?(?: ?[:|] ?| [-–] |[_ ](?=[^\W\d]))"
 
 
@@ -59,26 +60,29 @@ def read_loosely(headers: list[Header]) -> list[Header]:
     return [_from_unit(header, taken) for header in headers]
 
 
-def _kind(header: Header) -> str:
-    """Also of a column whose name is not known, by its unit."""
+def _by_bracket(header: Header) -> Header:
+    """What a column whose name is not known would be by its unit alone."""
     unit = (split_brackets(tidied(header.text)) or ("", ""))[1]
-    known = header if header.quantity or header.aside else _from_unit(Header(unit), set())
-    return known.quantity.kind if known.quantity and not known.uncertainty else ""
+    return header if header.quantity or header.aside else _from_unit(Header(unit), set())._replace(assumption="")
 
 
 def with_only_state(headers: list[Header]) -> list[Header]:
-    """Where a table has just one temperature and one pressure, they are its T and p, whatever their tags."""
-    own = [k for k, header in enumerate(headers) if _kind(header) in ("temperature", "pressure")]
-    if sorted(headers[k].name_at_point for k in own) != ["T", "p"]:
+    """Where a table has just one temperature and one pressure, they are its T and p, whatever their tags.
+
+    One that is known by its unit alone may be a difference, unless it has an instrument's tag.
+    """
+    found = {k: _by_bracket(header) for k, header in enumerate(headers) if not header.uncertainty}
+    own = {k: h for k, h in found.items() if h.quantity and h.quantity.kind in ("temperature", "pressure")}
+    is_named = all(headers[k].quantity or re.match(_INSTRUMENT, tidied(headers[k].text)) for k in own)
+    if not is_named or sorted(h.name_at_point for h in own.values()) != ["T", "p"]:
         return headers
     both = " and ".join(repr(headers[k].text.strip()) for k in own)
-    assumption = f"{both} are the only temperature and pressure, so they are taken as one state's"
-    return [
-        _as(h, h.name_at_point)._replace(assumption="; ".join(filter(None, [assumption, h.assumption])))
-        if k in own
-        else h
-        for k, h in enumerate(headers)
-    ]
+    said = f"{both} are the only temperature and pressure, so they are taken as one state's"
+    for k, h in own.items():
+        own[k] = _as(h, h.name_at_point)._replace(
+            text=headers[k].text, assumption=f"{said}; {h.assumption}" if h.assumption else said
+        )
+    return [own.get(k, header) for k, header in enumerate(headers)]
 
 
 def _sides(headers: list[Header], name: str) -> dict[int, str]:

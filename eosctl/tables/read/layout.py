@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.tables.arguments import split_list
+from eosctl.tables.fractions import unit_in
 from eosctl.tables.headers import Header, numeric_columns, parse_header, spellings, split_brackets
 from eosctl.tables.numbers import has_number
 from eosctl.tables.read.cells import (
@@ -21,7 +22,7 @@ from eosctl.tables.read.cells import (
     trimmed,
     uncommented,
 )
-from eosctl.tables.read.context import read_loosely
+from eosctl.tables.read.context import read_loosely, with_only_state
 from eosctl.tables.read.records import Cells
 from eosctl.tables.read.stacked import Wanted, stack
 from eosctl.tables.units import is_unit
@@ -80,6 +81,11 @@ def _known(headers: list[Header], wanted: Wanted) -> list[int]:
     return sorted({*numeric_columns(headers), *(k for k, header in enumerate(headers) if wanted(header.text))})
 
 
+def _loose(headers: list[Header]) -> list[Header]:
+    headers = read_loosely(headers)
+    return headers if numeric_columns(headers) else with_only_state(headers)
+
+
 def _candidate(
     lines: list[str], at: int, delimiter: str, wanted: Wanted, loosely: bool
 ) -> tuple[_Merit, Layout] | None:
@@ -87,15 +93,13 @@ def _candidate(
     names = trimmed(split(line, delimiter))
     if len(names) > MAX_COLUMNS:
         raise InputError(f"line {at + 1}: more than {MAX_COLUMNS:,} columns, the limit")
-    if not (
-        numeric_columns(read_loosely(list(map(parse_header, names)))) if loosely else _names_something(names, wanted)
-    ):
+    if not (numeric_columns(_loose(list(map(parse_header, names)))) if loosely else _names_something(names, wanted)):
         return None
     below = [k for k in range(at + 1, min(at + SAMPLE_LINES, len(lines))) if not is_blank(lines[k])]
     above = [k for k in (at - 1, at - 2) if k >= 0 and not any(map(is_blank, lines[k:at]))]
     upper, lower = (_header_rows(lines, at, near, delimiter) for near in (above, below[:3]))
     headers, up, down = stack(upper, names, lower, wanted)
-    headers = read_loosely(headers) if loosely else headers
+    headers = _loose(headers) if loosely else headers
     start, below = (below[down - 1] if down else at) + 1, below[down:]
     known = _known(headers, wanted)
     rows = [(k, split(lines[k], delimiter)) for k in below]
@@ -183,15 +187,20 @@ def find_layout(
     )
 
 
+def _kept_unit(text: str) -> str:
+    """What stands in its brackets, but not in `Hexanes (C6+)`; or else a fraction's unit, as in `C6+ Mol%`."""
+    label = (split_brackets(text) or ("", ""))[1]
+    return label if label and not re.match(r"(?i)c ?\d|\d+/\d", label) else unit_in(text)
+
+
 def _renamed(layout: Layout, items: list[str], wanted: Wanted) -> Layout:
-    """Each item is `OLD=NEW`. A header keeps its unit in brackets, unless the new name has one."""
+    """Each item is `OLD=NEW`. A header keeps its unit, unless the new name has one."""
     headers = list(layout.headers)
     for old, _, new in (map(str.strip, item.rpartition("=")) for item in items):
         found = [k for k, header in enumerate(layout.headers) if spellings(old) <= spellings(header.text)]
         if len(found) != 1 or not new:
             raise InputError(f"--columns {old}={new}: expected one of its headers, and a new name for that")
-        unit = "" if split_brackets(new) else (split_brackets(headers[found[0]].text.strip()) or ("", ""))[1]
-        unit = "" if re.match(r"(?i)c ?\d", unit) else unit  # Hexanes (C6+)
+        unit = "" if split_brackets(new) or unit_in(new) else _kept_unit(headers[found[0]].text.strip())
         headers[found[0]] = parse_header(f"{new} [{unit}]" if unit else new)
     return layout._replace(headers=headers, known=sorted({*layout.known, *_known(headers, wanted)}))
 

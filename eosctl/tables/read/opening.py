@@ -12,10 +12,11 @@ from eosctl.messages import Note
 from eosctl.tables.headers import parse_header
 from eosctl.tables.read.cells import GAP
 from eosctl.tables.read.layout import MAX_COLUMNS, SAMPLE_LINES, SEARCH_LINES, Layout, delimiters_for, find_layout
+from eosctl.tables.read.listing import Listing, find_listing
 from eosctl.tables.read.pipes import CHUNK
 from eosctl.tables.read.reader import ReadOptions, Rows, Table
 from eosctl.tables.read.records import PAUSE, Chunk
-from eosctl.tables.read.turned import Listing, find_listing, turned
+from eosctl.tables.read.turned import turned
 
 _BLOCK = 32000  # rows
 _HEAD = SEARCH_LINES + SAMPLE_LINES

@@ -97,7 +97,7 @@ CASES = {  # the usual number of rows, what makes the file, and the command
     "JSON rows, no units": (30_000, lambda count: json.dumps({"rows": objects(count)}).encode(), BATCH),
     "JSON rows, then units": (30_000, lambda count: json.dumps({"rows": objects(count), "units": {}}).encode(), BATCH),
     "gas analyses": (10_000, analyses, f"batch auto {{}} {AT}"),
-    "a component in each row": (2_000, turned, f"batch auto {{}} {AT}"),
+    "a component in each row": (5_000, turned, f"batch auto {{}} {AT}"),
     "ThermoML, one block": (5_000, lambda count: paper(count, count), DEVIATIONS),
     "ThermoML, blocks of 20": (2_000, lambda count: paper(count, 20), DEVIATIONS),
     "deviations": (30_000, PLAIN, DEVIATIONS),

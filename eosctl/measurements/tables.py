@@ -128,7 +128,7 @@ class Measurements(Resolver):
         return name in self.names or (name.startswith("rho") and name.replace("rho", "v") in self.names)
 
     def holds_numbers(self, column: int) -> bool:
-        return any(map(has_number, self.rows.columns[column]))
+        return any(map(has_number, set(self.rows.columns[column])))
 
     def finished(self, sets: list[DataSet], asked: bool) -> list[DataSet]:
         """Each has a point for every row so far. `asked` says that the user has named their properties."""

@@ -16,6 +16,7 @@ from eosctl.tables.read.cells import SPACED, is_blank, is_comment, split
 IsComponent = Callable[[str], bool]
 _COMPONENTS = r"(?i)\W*(comp(onent|ound)?s?|constituents?|species|analytes?|komponenten?)( name)?\W*"
 _NAMES = rf"{_COMPONENTS}|\W*(gas|fluid|name|parameter)\W*"
+_WIDE = 500  # columns that are searched; any more are further samples
 _FIRST = 30  # records, in which the usual table mostly shows itself, and so spares the search
 
 
@@ -88,10 +89,13 @@ def _heads_numbers(rows: list[list[str]], is_component: IsComponent) -> bool:
 
 
 def find_listing(records: list[str], delimiters: tuple[str, ...], is_component: IsComponent) -> Listing | None:
+    def rows(records: list[str], delimiter: str, mirrored: bool) -> dict[int, list[str]]:
+        return {at: row[:_WIDE] for at, row in cells_of(records, delimiter, mirrored).items()}
+
     marks = [each for each in delimiters if each not in SPACED]  # which keep the columns in their places
-    if any(_heads_numbers([*cells_of(records[:_FIRST], mark, False).values()], is_component) for mark in marks):
+    if any(_heads_numbers([*rows(records[:_FIRST], mark, False).values()], is_component) for mark in marks):
         return None
     for mirrored, delimiter in product((False, True), delimiters):
-        if found := _listing(cells_of(records, delimiter, mirrored), is_component):
+        if found := _listing(rows(records, delimiter, mirrored), is_component):
             return Listing(delimiter, mirrored, *found)
     return None

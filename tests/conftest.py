@@ -3,8 +3,11 @@ import gc
 import io
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +24,7 @@ ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES, DATA, FLUIDS = ROOT / "examples", ROOT / "tests" / "data", ROOT / "fluids"
 CASES = DATA / "cases"
 EOSCTL = [sys.executable, "-m", "eosctl"]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits and terminals")
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -96,6 +100,19 @@ def cli(capsys):
 def process(words, *more, **settings):
     done = subprocess.run([*EOSCTL, *words.split(), *map(str, more)], capture_output=True, check=False, **settings)
     return Result(done.returncode, done.stdout.decode(), done.stderr.decode())
+
+
+@contextmanager
+def waiting_batch(rows, stop, *options):
+    """It has written these rows on its way to replace out.csv, and waits for more. It does not ignore that signal."""
+    command = [*EOSCTL, "batch", "R1243zf", *options, "-o", write("out.csv", "old")]
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes, preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL)) as child:
+        child.stdin.write(rows.encode())
+        child.stdin.flush()
+        while not any(path.stat().st_size for path in Path().glob(".eosctl*")) and child.poll() is None:
+            time.sleep(0.01)
+        yield child
 
 
 def write(name, content):

@@ -9,7 +9,7 @@ from functools import lru_cache
 from eosctl.engine.composition import Composition
 from eosctl.substances.chemical_names import known_name
 from eosctl.tables.fractions import Fraction, fraction_unit, parse_fraction
-from eosctl.tables.headers import Header, parse_header, split_brackets, tidied
+from eosctl.tables.headers import Header, in_brackets, parse_header, tidied
 from eosctl.tables.units import is_unit
 
 SYMBOLS = ("", "z", "w", "x", "y")
@@ -65,7 +65,7 @@ def may_be_component(header: Header) -> bool:
         return False
     if re.fullmatch(_COUNTER, tidied(header.text)):
         return False
-    label = (split_brackets(tidied(header.text)) or ("", ""))[1]
+    label = in_brackets(tidied(header.text))
     return not is_unit(label) or bool(fraction_unit(label) or _LUMP.fullmatch(label))
 
 

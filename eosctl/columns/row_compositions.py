@@ -73,7 +73,8 @@ class RowCompositions(NamedTuple):
 
     def checked(self, table: Table, first: Rows) -> RowFractions:
         """The first rows, unless they show that the file has a further component, or that the model serves none."""
-        shortfall = self._shortfall(table, first, self._shares(table, first)[0])
+        given, bad = self._shares(table, first)
+        shortfall = self._shortfall(table, first, given)
         for columns, _ in shortfall.made_up():
             _refuse(table, columns[0], self._lacking(table, columns))
         if doubtful := shortfall.doubtful():
@@ -81,13 +82,18 @@ class RowCompositions(NamedTuple):
                 f"{table.name}: the fractions miss the whole, and {table.listed(doubtful)} may be a component that is"
                 f" left out; {self._remedy(table, doubtful[0])}"
             )
-        return self.read(table, first, more=False)
+        return self._composed(table, first, given, bad, more=False)
 
-    def read(self, table: Table, rows: Rows, more: bool = True) -> RowFractions:
+    def read(self, table: Table, rows: Rows) -> RowFractions:
         given, bad = self._shares(table, rows)
         for columns, filled in self._shortfall(table, rows, given).made_up():  # further down than the first rows
             why = self._lacking(table, columns)
             bad |= {row: f"{table.where(rows.lines[row])}: {why}" for row in filled.nonzero()[0].tolist()}
+        return self._composed(table, rows, given, bad, more=True)
+
+    def _composed(
+        self, table: Table, rows: Rows, given: dict[str, Array], bad: dict[int, str], more: bool
+    ) -> RowFractions:
         for row, keys in rows.left_out.items():
             if late := [key for key in keys if may_be_component(parse_header(key)) and fraction_of(key)]:
                 bad[row] = f"{table.where(rows.lines[row])}: the first rows lack the key {late[0]!r}; give it in all"

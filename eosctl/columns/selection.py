@@ -313,10 +313,12 @@ def select_points(
 ) -> list[MeasuringPoint]:
     """The headers are read ever more loosely for want of a state; and loosely where that can only add to all points."""
     loose = read_loosely(table.headers)
-    only_adds = not constants and [text.strip().lower() for text in choices] == ["all"]
-    for headers in (loose if only_adds else table.headers, loose, loose if choices else with_only_state(loose)):
-        table.headers = headers
-        with suppress(InputError):
-            Selection(table, vocabulary, choices, constants, lambda message: None).points(pair)
-            break
+    if not constants and [text.strip().lower() for text in choices] == ["all"]:
+        table.headers = loose
+    for looser in (loose, loose if choices else with_only_state(loose)):
+        if looser != table.headers:
+            with suppress(InputError):
+                Selection(table, vocabulary, choices, constants, lambda message: None).points(pair)
+                break
+            table.headers = looser
     return Selection(table, vocabulary, choices, constants, note).points(pair)

@@ -102,27 +102,35 @@ def only_before(table: Table, column: int) -> Iterator[None]:
         table.headers += hidden
 
 
+@contextmanager
+def _quietly(file: Resolver) -> Iterator[None]:
+    """For a trial, whose notes would not be true of what is done in the end."""
+    note, file.note = file.note, lambda message: None
+    try:
+        yield
+    finally:
+        file.note = note
+
+
 def inputs_and_results(file: Resolver, results: list[Written]) -> tuple[list[MeasuringPoint], list[Written]]:
     """The points and the true results, by the fewest copied columns that fix the states."""
-    note, choice = file.note, file.choice
+    choice, refusals = file.choice, list[InputError]()
     names = {result.quantity.name for result in results}
     of_one_state = names & {"q", "phase"} or any(f"{name}_liq" in SATURATION for name in names)
     kinds = (
         [True] if choice.saturated else [True, False] if names & set(SATURATION) and not of_one_state else [False, True]
     )
     tags = choice.points or [result.tag for result in results if result.tag and result.quantity.name == "status"]
-    file.note, refusals = lambda message: None, []
     for saturated in kinds:
         file.choice = choice._replace(points=tags, saturated=saturated)
         for start, result in enumerate(results):
             try:
-                with only_before(file.table, result.column):
+                with _quietly(file), only_before(file.table, result.column):
                     points = file.chosen_points()
             except InputError as error:
                 refusals.append(error)
                 continue
             if all(_explains(file, point, results[start:]) for point in points):
-                file.note = note
                 return points, results[start:]
     problem = refusals[0] if refusals else f"{file.table.name}: it has no results beside its inputs"
     raise InputError(f"{problem}. For the output of batch, give the options that batch had")
@@ -138,14 +146,14 @@ def _with_quality(file: Resolver, point: MeasuringPoint) -> MeasuringPoint:
 
 def _of_batch(file: Resolver) -> list[MeasuringPoint]:
     """The points that the first `batch` had, if the table has been through several."""
-    choice, note = file.choice, file.note
+    choice = file.choice
     for end in (k + 1 for k, text in enumerate(_texts(file)) if text == "status"):
         with only_before(file.table, end), suppress(InputError):
             points = inputs_and_results(file, written_results(file))[0] if is_written(file) else []
             if points and file.choice.saturated == choice.saturated:
                 file.choice = choice
                 return [_with_quality(file, point) for point in points]
-        file.choice, file.note = choice, note
+        file.choice = choice
     return []
 
 
@@ -174,17 +182,17 @@ def own_points(file: Resolver, substances: RowSubstances, is_json: bool) -> list
     may_be_own = is_json or "status" in _texts(file) or _is_spelled_as_results(file)
     if not may_be_own or file.choice.pair or file.choice.points or file.choice.constants:
         return []
-    note, file.note, points = file.note, lambda message: None, list[MeasuringPoint]()
-    try:
-        chosen = file.chosen_points()
-        points = _of_states(file, chosen[0], is_json) if len(chosen[0].inputs) > len(file.vocabulary.sets[0]) else []
-        if not (is_json and points):
-            file.settled(chosen[0], substances)
-            return []
-    except InputError:
-        points = _of_batch(file) or points
-    finally:
-        file.note = note
+    points: list[MeasuringPoint] = []
+    with _quietly(file):
+        try:
+            usual = file.chosen_points()[0]
+            if len(usual.inputs) > len(file.vocabulary.sets[0]):
+                points = _of_states(file, usual, is_json)
+            if not (is_json and points):
+                file.settled(usual, substances)
+                return []
+        except InputError:
+            points = _of_batch(file) or points
     if points:
-        note(f"{file.table.name}: the states come from {_origin(file, points)}")
+        file.note(f"{file.table.name}: the states come from {_origin(file, points)}")
     return [file.settled(point, substances) for point in points]

@@ -86,6 +86,11 @@ def split_brackets(text: str) -> tuple[str, str] | None:
     return (text[: match.start()].strip(), unit_text(match[0])) if match else None
 
 
+def in_brackets(text: str) -> str:
+    """What stands in the brackets that end a text, if any do."""
+    return split[1] if (split := split_brackets(text)) else ""
+
+
 def spellings(cell: str) -> set[str]:
     """What a user may call a header: all of it, or its name without the unit, in any letter case."""
     text = tidied(cell).casefold()

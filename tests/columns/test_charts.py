@@ -67,7 +67,7 @@ def test_kilograms_on_a_square_centimetre(cli):
 
 def test_the_only_temperature_and_pressure_are_one_state(cli):
     result = cli("batch Air --props rho", CASES / "weather-station.csv")
-    # By mole, since CoolProp's air is heavier by its CO2. Its equation is another, and is said to be good to 1e-4.
+    # By mole, since CoolProp's air has another molar mass. It has another equation too, so four digits are compared.
     assert result.column("rho [mol/dm3]") * 1e3 == approx([CP.PropsSI("Dmolar", "T", 285.65, "P", 99800, "Air")], 1e-4)
     assert "are the only temperature and pressure" in result.err
     assert aad(cli, "R134a", write("a.csv", f"Temp (C),Stn Press (kPa),rho (kg/m3)\n20,150,{RHO}\n"))["rho"] < 1e-7

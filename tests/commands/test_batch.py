@@ -4,14 +4,12 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
-from conftest import EOSCTL, EXAMPLES, process, read_csv, write
+from conftest import EOSCTL, EXAMPLES, posix, process, read_csv, waiting_batch, write
 from pytest import approx
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits and terminals")
 MANY = "T [K],p [MPa]\n" + "".join(f"{200 + k % 229}.5,{k % 30 + 0.25}\n" for k in range(100_000))
 
 
@@ -91,17 +89,7 @@ def test_a_full_disk_keeps_the_old_output():
 @posix
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_an_interruption_keeps_the_old_output(stop, code):
-    command = [*EOSCTL, "batch", "R1243zf", "-o", write("out.csv", "old")]
-    with subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as child:
-        child.stdin.write(MANY.encode())
-        child.stdin.flush()
-        while not any(path.stat().st_size for path in Path().glob(".eosctl*")) and child.poll() is None:
-            time.sleep(0.01)
+    with waiting_batch(MANY, signal.SIGINT) as child:
         child.send_signal(stop)
         assert b"Traceback" not in child.communicate()[1]
     assert (child.returncode, Path("out.csv").read_text(), os.listdir()) == (code, "old", ["out.csv"])

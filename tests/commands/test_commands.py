@@ -260,7 +260,7 @@ def test_coolprops_letters_are_explained(cli):
         ("Dmass", "rho?"),
         ("L", "conductivity?"),
         ("Cpmolar", "cp?"),
-        ("entalpy", "h"),
+        ("entalpy", "mean h"),
         ("xyzzy", "--help"),
     ],
 )

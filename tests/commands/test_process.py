@@ -9,11 +9,10 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pytest
-from conftest import EOSCTL, EXAMPLES, process, read_csv, write
+from conftest import EOSCTL, EXAMPLES, posix, process, read_csv, waiting_batch, write
 
 from eosctl.commands.batch import workers
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits and a shell")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
 ROWS = "T [K],p [MPa]\n" + "300,1\n" * 2000
 CURVE = "sat R134a T=200:300:0.5"
@@ -101,19 +100,8 @@ def _running(pid):
 
 
 @pytest.fixture
-def waiting_batch():
-    """It has written rows, and waits for more with two workers."""
-    command = [*EOSCTL, "batch", "R1243zf", "--jobs", "2", "-o", write("out.csv", "old")]
-    with subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
-    ) as child:
-        child.stdin.write(ROWS.encode())
-        child.stdin.flush()
-        while not any(path.stat().st_size for path in Path().glob(".eosctl*")) and child.poll() is None:
-            time.sleep(0.01)
+def two_workers():
+    with waiting_batch(ROWS, signal.SIGHUP, "--jobs", "2") as child:
         stats = (path for path in Path("/proc").glob("[0-9]*/stat") if _parent(path) == child.pid)
         yield child, [int(path.parent.name) for path in stats]
         child.kill()
@@ -128,8 +116,8 @@ def _parent(stat):
 
 @linux
 @pytest.mark.parametrize("stop", ["SIGHUP", "SIGKILL"])
-def test_the_workers_end_with_their_parent(waiting_batch, stop):
-    child, pids = waiting_batch
+def test_the_workers_end_with_their_parent(two_workers, stop):
+    child, pids = two_workers
     assert len(pids) == 2
     child.send_signal(getattr(signal, stop))
     child.wait()
@@ -142,8 +130,8 @@ def test_the_workers_end_with_their_parent(waiting_batch, stop):
 
 
 @linux
-def test_a_killed_worker_is_no_mere_failed_row(waiting_batch):
-    child, pids = waiting_batch
+def test_a_killed_worker_is_no_mere_failed_row(two_workers):
+    child, pids = two_workers
     os.kill(pids[0], signal.SIGKILL)
     while _running(pids[1]):  # the pool has noticed once it has stopped the other
         time.sleep(0.01)

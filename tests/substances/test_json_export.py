@@ -18,7 +18,7 @@ PAIRS = {"p,T": "PT", "rho,T": "DmolarT", "s,T": "SmolarT", "h,T": "HmolarT", "T
 PAIRS |= {"rho,h": "DmolarHmolar", "rho,s": "DmolarSmolar", "rho,u": "DmolarUmolar", "h,s": "HmolarSmolar"}
 PAIRS |= {"h,p": "HmolarP", "p,s": "PSmolar", "p,u": "PUmolar"}
 PAIRS |= {"q,T": "QT", "p,q": "PQ", "rho,q": "DmolarQ", "q,s": "QSmolar", "h,q": "HmolarQ"}
-FLASH = 1e-6  # CoolProp's iterations stop near 1e-9, and a liquid's density magnifies that. A wrong phase is far off.
+FLASH = 1e-6  # it leaves room for CoolProp's iterations, and none for a wrong phase or root
 
 
 def exported(cli, name):

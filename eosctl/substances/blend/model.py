@@ -102,7 +102,7 @@ class Blend(Model):
                 why += ": all four are 1" if pair.parameters == PairParameters() else " from those of similar fluids"
                 unfitted.setdefault(why, []).append("/".join(pair.names))
         own = [f"the parameters of {', '.join(names)} are {why}" for why, names in unfitted.items()]
-        unknown = [pair.names for pair in self.pairs if pair.source == pairs.STAND_IN]
+        unknown = pairs.unknown_among(self.pairs)
         own += [pairs.on_traces(unknown)] if unknown and "Methane" in self.composition.names else []
         return own if any(pair.is_own for pair in self.pairs) else [*own, *compositions.cautions(self.document)]
 
@@ -259,8 +259,7 @@ def assembled(
             known.append(pairs.shipped_pair(*names, as_printed))
         else:
             known.append(KnownPair(names, estimated_pair(one, other), pairs.ESTIMATE if estimate else pairs.STAND_IN))
-    unknown = [pair.names for pair in known if pair.source == pairs.STAND_IN]
-    composition = open_composition(label, components, present, unknown)
+    composition = open_composition(label, components, present, pairs.unknown_among(known))
     if "basis" in spec:
         typed = dict(zip(composition.parts, fractions[:, None], strict=True))
         composition = composition.given(typed, spec["basis"] == "mass")

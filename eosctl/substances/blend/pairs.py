@@ -96,6 +96,10 @@ def own_pair(names: tuple[str, str], table: Toml) -> KnownPair:
     return KnownPair(names, PairParameters(**values, departure=departure), source, (), terms, is_own=True)
 
 
+def unknown_among(pairs: Sequence[KnownPair]) -> list[tuple[str, str]]:
+    return [pair.names for pair in pairs if pair.source == STAND_IN]
+
+
 def listed(pairs: Sequence[tuple[str, str]]) -> str:
     more = f" and {len(pairs) - _NAMED} more pairs" if len(pairs) > _NAMED + 1 else ""
     return ", ".join(map("/".join, pairs[:_NAMED] if more else pairs)) + more

@@ -1,7 +1,7 @@
 """A saturation curve as CoolProp stores it: Chebyshev expansions of p and both densities, piece by piece in T.
 
-They are the superancillaries of Bell and Alpert, Int. J. Thermophys. 42, 75 (2021). CoolProp finds two-phase states
-with them, and without them takes some for one phase.
+They are the superancillaries of the paper "Efficient and Precise Representation of Pure Fluid Phase Equilibria with
+Chebyshev Expansions". CoolProp finds two-phase states with them, and without them takes some for one phase.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _NODES.size - 1)).
 _TOLERANCE = 1e-11  # relative, of a piece's last coefficients: ten times the error of the curve itself
 _LAST = 1e-9  # the width of the piece that ends at the critical point, over Tc. No polynomial follows the root there.
 _FINEST = 1 / 64  # of a piece's distance from the critical point: what a narrower one misses is rounding
+_ROUNDING = 1e-6  # relative: a larger miss is not rounding, however narrow the piece
 
 
 def _curve(fluid: Fluid, T: Array) -> Array:
@@ -37,7 +38,8 @@ def superancillary(fluid: Fluid, T_min: float) -> Toml:
         values = _curve(fluid, T.clip(low[:, None], high[:, None]))
         coefficients = values @ _TO_COEFFICIENTS
         error = (np.abs(coefficients[..., -2:]).sum(axis=2) / values.min(axis=2)).max(axis=0)
-        done = (error < _TOLERANCE) | (high - low < np.maximum(_LAST * T_c, _FINEST * (T_c - high) * (error < 1e-6)))
+        is_noise = (error < _ROUNDING) & (high - low < _FINEST * (T_c - high))
+        done = (error < _TOLERANCE) | is_noise | (high - low < _LAST * T_c)
         pieces += zip(
             low[done].tolist(), high[done].tolist(), coefficients[:, done].swapaxes(0, 1).tolist(), strict=True
         )

@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 
 from eosctl.errors import InputError
-from eosctl.tables.headers import Header, parse_header, split_brackets, tidied, unit_text
+from eosctl.tables.headers import Header, in_brackets, parse_header, tidied, unit_text
 from eosctl.tables.names import SIDE_WORDS
 from eosctl.tables.quantities import ON_CURVE, QUANTITIES
 
@@ -62,7 +62,7 @@ def read_loosely(headers: list[Header]) -> list[Header]:
 
 def _by_bracket(header: Header) -> Header:
     """What a column whose name is not known would be by its unit alone."""
-    unit = (split_brackets(tidied(header.text)) or ("", ""))[1]
+    unit = in_brackets(tidied(header.text))
     return header if header.quantity or header.aside else _from_unit(Header(unit), set())._replace(assumption="")
 
 

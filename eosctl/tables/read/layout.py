@@ -9,7 +9,7 @@ from typing import NamedTuple
 from eosctl.errors import InputError
 from eosctl.tables.arguments import split_list
 from eosctl.tables.fractions import unit_in
-from eosctl.tables.headers import Header, numeric_columns, parse_header, spellings, split_brackets
+from eosctl.tables.headers import Header, in_brackets, numeric_columns, parse_header, spellings, split_brackets
 from eosctl.tables.numbers import has_number
 from eosctl.tables.read.cells import (
     GAP,
@@ -189,7 +189,7 @@ def find_layout(
 
 def _kept_unit(text: str) -> str:
     """What stands in its brackets, but not in `Hexanes (C6+)`; or else a fraction's unit, as in `C6+ Mol%`."""
-    label = (split_brackets(text) or ("", ""))[1]
+    label = in_brackets(text)
     return label if label and not re.match(r"(?i)c ?\d|\d+/\d", label) else unit_in(text)
 
 

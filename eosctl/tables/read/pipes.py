@@ -33,7 +33,7 @@ else:
     def _ready(pipe: io.RawIOBase, seconds: float) -> bool:
         import select
 
-        return bool(select.select([pipe], [], [], max(seconds, 0))[0])
+        return bool(select.select([pipe], [], [], seconds)[0])
 
 
 def _read(pipe: io.RawIOBase, size: int) -> bytes:

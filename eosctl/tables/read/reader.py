@@ -13,7 +13,7 @@ import numpy as np
 from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
 from eosctl.messages import Note
-from eosctl.tables.headers import Header, parse_header, split_brackets
+from eosctl.tables.headers import Header, in_brackets, parse_header
 from eosctl.tables.numbers import (
     canonical,
     decimal_mark,
@@ -56,12 +56,18 @@ class ReadOptions(NamedTuple):
     own: Own = ()
 
 
+class _Seen:
+    """What a block of rows shows of its decimal marks. Each is found when first needed, for all its columns."""
+
+    has_commas: bool | None = None  # in the columns that should hold numbers
+    evidence: tuple[int, ...] = ()
+
+
 class Rows(NamedTuple):
     columns: Sequence[list[str]]
     lines: Sequence[int]
     malformed: dict[int, str]  # what is wrong with a row as a whole
-    evidence: list[int]  # for the decimal mark, once it has been needed
-    has_commas: bool  # in the columns that should hold numbers
+    seen: _Seen
     comma_free: bool = False  # known without a look at the cells
     typed: bool = False  # some cells may be Numbers
     left_out: Mapping[int, Sequence[str]] = {}  # the keys of a row of JSON that have no column
@@ -145,9 +151,6 @@ class Table:
         texts = [repr(self.headers[k].text.strip()) for k in columns[:12]]
         return ", ".join(texts) + (f" and {len(columns) - 12} more" if len(columns) > 12 else "")
 
-    def _has_commas(self, columns: Sequence[list[str]]) -> bool:
-        return any("," in "".join(columns[k]) for k in self._known)
-
     def _plain_rows(self, chunk: Chunk) -> Rows | None:
         """The quick way, for a block with no quotes in which every line is a full row."""
         delimiter = self.layout.delimiter
@@ -159,8 +162,7 @@ class Table:
         numeric = next(filter(columns.all_numeric, self._known[:3]), None)
         if numeric is None or (numeric and columns.may_have_comments()):
             return None
-        comma_free = delimiter == "," or b"," not in columns.text
-        return Rows(columns, chunk.lines, {}, [], not comma_free and self._has_commas(columns), comma_free)
+        return Rows(columns, chunk.lines, {}, _Seen(), delimiter == "," or b"," not in columns.text)
 
     def rows(self, chunk: Chunk) -> Rows:
         if rows := self._plain_rows(chunk):
@@ -190,7 +192,7 @@ class Table:
             kept.append(row[:width] + [""] * (width - len(row)))
             lines.append(line)
         columns = [list(column) for column in zip(*kept, strict=True)] or [[] for _ in range(width)]
-        return Rows(columns, lines, malformed, [], self._has_commas(columns), typed=chunk.typed, left_out=left_out)
+        return Rows(columns, lines, malformed, _Seen(), typed=chunk.typed, left_out=left_out)
 
     def _row(self, record: str, line: int) -> list[str] | None:
         """A record's cells; None for a blank line, a comment or the header once more."""
@@ -223,27 +225,31 @@ class Table:
         cells = without_units(rows.columns[column])[0]
         return _in_doubt(cells) if rows.typed else cells
 
+    def _has_commas(self, rows: Rows) -> bool:
+        if rows.seen.has_commas is None:
+            rows.seen.has_commas = not rows.comma_free and any("," in "".join(rows.columns[k]) for k in self._known)
+        return rows.seen.has_commas
+
     def _evidence(self, rows: Rows) -> tuple[int, ...]:
         """Of all the columns. In a file that eosctl wrote, the results' points say nothing of those that it copied."""
-        if not rows.evidence:
+        if not rows.seen.evidence:
             own = any(header.name == "status" for header in self.headers)
             texts = (self._texts(rows, k) for k in range(len(self.headers)))
-            rows.evidence.extend(
-                evidence([cell for cells in texts if not own or "," in "".join(cells) for cell in cells])
-            )
-        return tuple(rows.evidence)
+            telling = (cells for cells in texts if not own or "," in "".join(cells))
+            rows.seen.evidence = evidence(list(chain.from_iterable(telling)))
+        return rows.seen.evidence
 
     def mark(self, rows: Rows, column: int) -> tuple[str | None, bool]:
         """The column's decimal mark (None if in doubt), and whether it is certain."""
         if given := self._decimal or self._marks.get(column):
             return given, True
-        if rows.comma_free or not (rows.has_commas or "," in "".join(rows.columns[column])):
+        if rows.comma_free or not (self._has_commas(rows) or "," in "".join(rows.columns[column])):
             return ".", False
         return decimal_mark(self._texts(rows, column), lambda: self._evidence(rows))
 
     def leaves_mark_open(self, rows: Rows) -> bool:
         """Whether more rows could change how these are read. Between semicolons, even 1.234 may be a thousand."""
-        if self._decimal or not (rows.has_commas or self.layout.delimiter == ";"):
+        if self._decimal or not (self._has_commas(rows) or self.layout.delimiter == ";"):
             return False
         points, commas, *either = self._evidence(rows)
         return not points and not commas and any(either)
@@ -294,7 +300,7 @@ class Table:
     def copied_numbers(self, rows: Rows, column: int) -> Array:
         """Of any column, the cells that are just numbers: stored as such, or a quantity's. A code like 007 is not."""
         header, cells = self.headers[column], rows.columns[column]
-        label = (split_brackets(header.text.strip()) or ("", ""))[1]
+        label = in_brackets(header.text.strip())
         values = _stored(cells)[0]
         if column in self._known or header.unit or (label and is_unit(label)):
             values = np.fmax(values, parse_column(self._texts(rows, column), self.mark(rows, column)[0], False)[0])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from eosctl.errors import InputError
 from eosctl.tables.fractions import unit_in
-from eosctl.tables.headers import parse_header, split_brackets
+from eosctl.tables.headers import in_brackets, parse_header
 from eosctl.tables.numbers import has_number, is_number
 from eosctl.tables.read.listing import IsComponent, Listing, cells_of, share_unit
 from eosctl.tables.read.records import Cells, Chunk
@@ -42,7 +42,7 @@ def _units(cells: list[str]) -> list[str]:
 
 
 def _is_other_quantity(name: str) -> bool:
-    label = (split_brackets(name) or ("", ""))[1]
+    label = in_brackets(name)
     return bool(parse_header(name).quantity) or (is_unit(label) and not re.match(r"C\d", label))  # as in (C4H10)
 
 

@@ -13,11 +13,16 @@ _STEREO = {"trans": "e", "cis": "z"}
 
 def name_key(name: str) -> str:
     """One spelling of `(E)-1,3,3,3-tetrafluoroprop-1-ene` and `1-propene, 1,3,3,3-tetrafluoro-, (1E)-`."""
-    parent, *prefixes = name.strip().lower().split(", ")  # the inverted order of Chemical Abstracts
+    # The inverted order of Chemical Abstracts, which an ester's name does not have.
+    parent, *prefixes = name.strip().lower().replace("acid, ", "acid ").split(", ")
     text = "".join([*reversed(prefixes), parent])
     text = re.sub(r"^(trans|cis)(?=[- ])|^\(\d?([ez])\)", lambda match: _STEREO.get(match[1], match[2]), text)
+    text = re.sub(r"^(?:diatomic|molecular) ?", "", text)
+    text = re.sub(r"^(?:freon|refrigerant|halocarbon|fluorocarbon|fc|f)[- ]*(?:[fr][- ]*)?(?=c?-?\d)", "r", text)
+    text = re.sub(r"^normal[- ]", "n-", text)
     text = re.sub(r"(prop|but|pent)(an|ane)?-([\d,]+)-(ene|yne|one|diol)", _locant_first, text)
     text = normalise(text).replace("sulph", "sulf").replace("ethylene", "ethene").replace("propylene", "propene")
+    text = re.sub("mono(?=chloro|fluoro|iodo)", "", text)
     return re.sub(r"(?<![\d,])1(prop[ey]ne)$", r"\1", text)
 
 
@@ -29,7 +34,7 @@ def _locant_first(match: re.Match[str]) -> str:
 @cache
 def _by_key() -> dict[str, str]:
     rows = rows_of(SHIPPED, "chemical-names.tsv")
-    return {name_key(name): fluid for fluid, *names in rows for name in names if name}
+    return {name_key(name): fluid for fluid, *names in rows for name in (fluid, *names) if name}
 
 
 def by_chemical_name(name: str) -> str:

@@ -209,6 +209,17 @@ def test_inchikeys_name_their_fluids():
         ("2-propanone", "Acetone"),
         ("benzene, 1,3-dimethyl-", "m-Xylene"),
         ("methoxymethane", "DimethylEther"),
+        ("nitrogen, diatomic", "Nitrogen"),
+        ("molecular oxygen", "Oxygen"),
+        ("freon F-23", "R23"),
+        ("refrigerant 134a", "R134a"),
+        ("halocarbon C-318", "RC318"),
+        ("phenylmethane", "Toluene"),
+        ("methane, phenyl-", "Toluene"),
+        ("tetramethylene oxide", "Tetrahydrofuran"),
+        ("monochlorodifluoromethane", "R22"),
+        ("palmitic acid methyl ester", "MethylPalmitate"),
+        ("normal heptane", "n-Heptane"),
     ],
 )
 def test_chemical_names(name, fluid):
@@ -217,7 +228,17 @@ def test_chemical_names(name, fluid):
 
 @pytest.mark.parametrize(
     "name",
-    ["1,1,2,2-tetrafluoroethane", "1,3,3,3-tetrafluoropropene", "2-butene", "1,3-propanediol", "3-methylpentane"],
+    [
+        "1,1,2,2-tetrafluoroethane",
+        "1,3,3,3-tetrafluoropropene",
+        "2-butene",
+        "1,3-propanediol",
+        "3-methylpentane",
+        "freon F-134",
+        "2,2,4-trimethylpentane",
+        "dichlorotetrafluoroethane",
+        "FC-72",
+    ],
 )
 def test_the_name_of_an_isomer_is_not_taken_for_a_fluid(name):
     with pytest.raises(eosctl.FluidError, match="unknown fluid"):

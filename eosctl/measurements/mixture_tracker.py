@@ -11,11 +11,9 @@ from eosctl.engine import interface
 from eosctl.engine.blend.branches import branch_density
 from eosctl.engine.blend.edges import Edge
 from eosctl.engine.blend.surface import BlendSurface
-from eosctl.engine.saturated import Saturation
 from eosctl.measurements.points import Points, evaluated
 from eosctl.substances.helmholtz.evidence import nearest_edge
 from eosctl.substances.pure.model import Model
-from eosctl.tables.quantities import quality_of
 
 
 def _anchor(model: Model, points: Points) -> Array:
@@ -35,11 +33,11 @@ def _followed(model: Model, points: Points, anchor: Array) -> tuple[Array, Array
     if points.kind == "dilute":
         return surface.virials(given["T"])[name], anchor
     if points.kind == "saturation":
-        ((line, level),), measure, q = given.items(), surface.finder.equilibrium.measure, quality_of(name)
-        splits = surface.finder.solved(anchor, measure(line, level), measure("q_molar", 0 * level + q))
+        ((line, level),), measure, q = given.items(), surface.finder.equilibrium.measure, anchor[1]
+        splits = surface.finder.solved(anchor, measure(line, level), measure("q_molar", q))
         splits[1] = splits[1].round()
         edge = Edge(surface, np.where(splits[1] == q, splits, np.nan))
-        return getattr(edge if points.is_fraction else Saturation(edge, edge), name), edge.splits
+        return edge.value(name), edge.splits
     T = given["T"]
     rho = given["rho"] if "rho" in given else branch_density(surface.equation, T, given["p"] + 0 * anchor, anchor == 1)
     return getattr(interface.bare_state(surface, T, rho), name), anchor

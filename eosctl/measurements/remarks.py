@@ -20,6 +20,10 @@ _FLAGS = {
         note,
         "the model would form another phase there, so {name} is compared with the metastable state that was measured",
     ),
+    Flag.OTHER_EDGE: (
+        warn,
+        "{name} lies on the upper branch, where {model} has a bubble point and no dew point; it is compared with that",
+    ),
     Flag.MISLABELLED: (
         warn,
         "the phase label disagrees with T, p and the measured {name}, so {name} is compared as {phase}",
@@ -76,5 +80,7 @@ def report_unevaluated(comparisons: Sequence[Comparison], system: str, absolute:
         else:
             say(f"error: {place}: the measured value is zero, so it has no relative deviation; see --absolute")
     if lost:
-        say(f"error: {len(lost)} of {sum(c.T.size for c in comparisons)} points could not be evaluated")
+        wet = sum(c.phase[row] == "two-phase" for c, row in lost)
+        why = f"; {wet} of them lie inside the dome, where --points shows them as two-phase" * bool(wet)
+        say(f"error: {len(lost)} of {sum(c.T.size for c in comparisons)} points could not be evaluated{why}")
     return len(lost)

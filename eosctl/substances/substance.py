@@ -51,6 +51,7 @@ class Flag(Enum):
 
     MISLABELLED = auto()  # it is not in the phase that its label names
     METASTABLE = auto()  # it is taken as measured, though the model would form another phase
+    OTHER_EDGE = auto()  # a retrograde dew point, where the model has a bubble point
     FAR_FROM_STABLE = auto()  # so much so that its T or p may be wrong
     JUST_CRITICAL = auto()  # it is saturated just above the critical point, and is taken at that
 

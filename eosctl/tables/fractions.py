@@ -38,7 +38,7 @@ class Fraction(NamedTuple):
 
 
 def fraction_unit(label: str) -> FractionUnit | None:
-    if not re.fullmatch(_UNIT, text := label.strip().lower().replace("_", " ").rstrip(")")):
+    if not re.fullmatch(_UNIT, text := label.strip().lower().replace("_", " ").rstrip(").")):
         return None
     if ratio := re.fullmatch(r"(\w?)(mol|g) ?/ ?(k?)(?:mol|g)", text):
         return FractionUnit(_PREFIXES[ratio[1]] / _PREFIXES[ratio[3]], "mol" if ratio[2] == "mol" else "mass")
@@ -73,7 +73,7 @@ def parse_fraction(text: str, resolve: Resolve) -> Fraction | None:
             return Fraction("", text, "", own)
         sizes = [each.size for each in (unit, own) if each]
         unit = FractionUnit(min(sizes), own.basis or (unit.basis if unit else ""))
-        text = f"{text[: match.start()]} {text[match.end() + ('(' in match[0]) :]}"
+        text = f"{text[: match.start()]} {text[match.end() + ('(' in match[0]) :].removeprefix('.')}"  # mole frac.
     name = re.sub(r"\[[-–1 ]*\]|\([-– ]*\)", "", re.sub(_FILLERS, "", text))
     name = " ".join(name.split()).strip(" ,/:")
     if fluid := _fluid(name, resolve):

@@ -152,3 +152,28 @@ def test_figures(cli):
     assert cli("deviations R32/R1234yf --plot b.svg --against z_R1234yf --panels 3", VLE).code == 0
     assert "mole fraction of R1234yf" in Path("b.svg").read_text(encoding="utf-8")
     assert cli("deviations R32 --plot b.svg --against z", write("p.csv", "T [K],p [MPa]\n280,1\n")).code == 2
+
+
+def test_a_retrograde_density_is_compared_with_the_nearer_branch(cli):
+    """Polikhronidi et al. (2006) measured about 7.5 and 10 mol/dm3, where the lower dew points have under 0.3."""
+    upper = [(433.991, 0.095, 7.5), (383.363, 0.095, 10.0)]
+    path = table("T [K],y_n-Decane,rho_vap [mol/dm3]", [*upper, (433.991, 0.095, 0.25)])
+    result = cli("deviations n-Decane/CO2 --points -f csv", path)
+    assert np.abs(result.column("deviation [%]")).max() < 10  # the two branches differ thirtyfold
+    assert result.column("p [MPa]")[[0, 2]] == approx([17.6, 0.83], rel=0.01)  # from teqp, to three digits
+    assert "line 3: rho_vap lies on the upper branch, where" in result.err
+
+
+def test_numbered_fractions_as_nist_heads_them(cli):
+    (liquid := state(0.34, CP.QT_INPUTS, 0, 270)).specify_phase(CP.iphase_liquid)
+    liquid.update(CP.PT_INPUTS, 5e6, 270)
+    header = "T / K,p / MPa,z_1 / mole frac.,z_2 / mole frac.,w / m/s"
+    result = cli("deviations R32/R1234yf -f csv", table(header, [(270, 5, 0.34, 0.66, 1.01 * liquid.speed_sound())]))
+    assert result.column("AAD [%]") == approx([HIGH], abs=SAME)
+
+
+def test_a_point_inside_the_dome_is_said_to_be_there(cli):
+    result = cli("deviations R134a", table("T [K],rho [kg/m3],cv [J/(mol K)]", [(300, 500, 159), (400, 500, 110)]))
+    assert result.code == 1
+    assert f"inside the model's dome, at q = {CP.PropsSI('Q', 'T', 300, 'D', 500, 'R134a'):.4g}" in result.err
+    assert "1 of them lie inside the dome" in result.err

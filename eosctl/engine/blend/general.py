@@ -27,7 +27,7 @@ _THIN = 0.2  # in rho_r R T_r: some 70 % of the pseudocritical pressure, below w
 _SCANNED = 250  # points at a time, each of which takes some fifty flashes
 _HIGHEST = 7e7  # Pa, the end of GERG-2008. Far above it the equations split again, where real mixtures are solid.
 _LEAST_P = 1e-40
-_MEASURED = {"T": 0.02, "p": 0.002}  # in ln p and ln T: a point this near to a measured one is taken for it
+_MEASURED = {"T": 0.02, "p": 0.002}  # on an isotherm and an isobar: a point that misses (relative) by less is the one
 
 Flashed = tuple[Variables, Codes]
 
@@ -215,18 +215,20 @@ class GeneralRoute:
             splits[:, rest[i[k]]] = found[:, k]
         return self._finder.states(splits)
 
-    def nearest_edge(self, line: str, level: Array, q: int, near: Array) -> tuple[Array, Mask]:
-        """Each line's bubble or dew point that is nearest to a measured p or T, as splits; and which are unstable.
+    def nearest_edge(
+        self, line: str, level: Array, q: int, miss_of: Callable[[Index, Array], Array], near: Array
+    ) -> tuple[Array, Mask]:
+        """Each line's bubble or dew point that least misses a measured value, as splits; and which are unstable.
 
-        A measured equilibrium is compared with the model's, even if the model would form a further phase there.
+        `near` is the measured p or T, or NaN. A measured equilibrium is compared with the model's, even if the model
+        would form a further phase there.
         """
         value, place = np.full(level.size, float(q)), np.log(near)
         lines = Lines(self._finder, line, level, "q_molar", value)
         splits, misses = lines.from_place(lines.wilson_place(value)), np.full(level.size, np.inf)
 
         def take_nearer(i: Index, found: Array) -> None:
-            own = np.log(self._finder.take(i).states(found).value("p" if line == "T" else "T"))
-            miss = np.where(found[1] == q, np.nan_to_num(np.abs(own - place[i])), np.inf)
+            miss = np.where(found[1] == q, np.nan_to_num(miss_of(i, found)), np.inf)
             k = np.argsort(-miss)  # of one point's several, the last stays
             k = k[miss[k] < misses[i[k]]]
             splits[:, i[k]], misses[i[k]] = found[:, k], miss[k]

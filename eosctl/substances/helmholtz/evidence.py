@@ -153,7 +153,7 @@ def nearest_edge(surface: Surface, given: Mapping[str, Array], name: str, values
     from eosctl.engine.blend.edges import Edge
 
     ((line, level),) = given.items()
-    return Edge.nearest(surface, line, level, quality_of(name), values if name in EDGES else values * np.nan)
+    return Edge.nearest(surface, line, level, quality_of(name), name, values)
 
 
 def _saturated(fluid: Fluid, inputs: Inputs, options: FlashOptions) -> tuple[Saturation, Flags]:
@@ -163,7 +163,7 @@ def _saturated(fluid: Fluid, inputs: Inputs, options: FlashOptions) -> tuple[Sat
     one_sided = bool(side_of(name)) or name in (*EDGES, "surface_tension") or name.startswith(("x_", "y_"))
     if one_sided and not surface.boundary_is_cheap:
         edge, unstable = nearest_edge(surface, inputs.given, name, values)
-        return Saturation(edge, edge), {Flag.METASTABLE: unstable}
+        return Saturation(edge, edge), {Flag.METASTABLE: unstable, Flag.OTHER_EDGE: edge.q == 1 - quality_of(name)}
     at = np.where(is_just_critical(surface, inputs.given), getattr(surface.critical, line), level)
     above = level > at * (1 + ROUNDING)
     both = interface.saturate(fluid, {line: at}, options)

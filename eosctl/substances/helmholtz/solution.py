@@ -109,6 +109,9 @@ class FluidStates(Solution):
                 return explain(interface.surface_of(fluid), own, self._options, show, "--{} {}")
             if cause := self._why_no_transport(state, names, show):
                 return cause
+        if isinstance(self._result, State) and 0 < (q := self._result.q[point]) < 1:
+            dome = "envelope" if self._substance.has_glide else "dome"
+            return f"it lies inside the model's {dome}, at q = {q:.4g}, and two phases have no one {' or '.join(names)}"
         return f"the model has no {' or '.join(names)} there" + (", in the phase that was measured" if measured else "")
 
     def _why_no_transport(self, state: State, names: Collection[str], show: Show) -> str:

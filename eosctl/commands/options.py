@@ -208,6 +208,16 @@ frame = stacked(
     click.option("--ylim", type=_span, metavar="LOW:HIGH", multiple=True, help="The vertical axis. Repeat for panels."),
 )
 fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")
+papers = stacked(
+    click.option(
+        "--compound",
+        "compounds",
+        metavar="NAME=FLUID",
+        multiple=True,
+        help="Take a ThermoML compound as this fluid.",
+    ),
+    click.option("--skipped", is_flag=True, help="List each block of ThermoML that is skipped, however many."),
+)
 basis = click.option("--basis", type=choice("mol", "mass"), help="Whether columns of fractions are by mole or mass.")
 rows = stacked(
     click.option(

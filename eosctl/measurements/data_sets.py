@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import re
 from typing import NamedTuple, TypeVar
 
@@ -35,6 +36,10 @@ class DataSet(NamedTuple):
     headers: dict[str, Header]  # of the inputs and of `points.name`, each with the unit that it was read in
     block: int = 0  # counted from 1
     doi: str = ""
+
+    @builtins.property
+    def place(self) -> str:
+        return f"{self.path}, block {self.block}" if self.block else self.path
 
     def cells(self, column: str) -> list[str]:
         """The file's name stands in for a column that it lacks."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,10 +12,11 @@ from eosctl.columns.row_compositions import named_mixture
 from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet, property_named
 from eosctl.measurements.mixture_tables import mixture_sets
+from eosctl.measurements.skips import Skipped, Skips
 from eosctl.measurements.table_sets import table_sets
 from eosctl.measurements.tables import Measurements
-from eosctl.measurements.thermoml import data_sets as thermoml_data
-from eosctl.measurements.thermoml.data_sets import ThermoML
+from eosctl.measurements.thermoml.compounds import identify
+from eosctl.measurements.thermoml.data_sets import ThermoML, Sought
 from eosctl.messages import note, warn
 from eosctl.substances.opening import helmholtz, open_model
 from eosctl.substances.pure.model import Model
@@ -51,23 +52,32 @@ class DataOptions(NamedTuple):
         return [key for key in self.keys if key not in ("file", "phase")]
 
 
-def open_data(
-    paths: Sequence[str], model: Substance | None, reading: ReadOptions, weighed: bool = False
-) -> list[DataFile]:
+class DataFiles(NamedTuple):
+    files: list[DataFile]
+    reading: ReadOptions
+
+
+def open_data(paths: Sequence[str], model: Substance | None, reading: ReadOptions, weighed: bool = False) -> DataFiles:
     """Without a model, the files are to name their own fluids."""
     if len(set(paths)) < len(paths):
         raise InputError("a file is named twice, which would count its points twice")
     sources = (InputFile(path, reading.encoding, reading.sheet, note) for path in paths)
     files = [ThermoML(each) if each.is_xml else Measurements(each, model, reading, weighed) for each in sources]
-    counts, papers = Counter(file.name for file in files), Counter[str]()
-    same_stems = any(counts[file.name] > 1 for file in files if isinstance(file, Measurements))
-    for file in files:
-        if isinstance(file, Measurements) and same_stems:
+    counts = Counter(file.name for file in files)
+    tables = [file for file in files if isinstance(file, Measurements)]
+    if any(counts[file.name] > 1 for file in tables):
+        for file in tables:
             file.name = file.path
-        elif counts[name := file.name] > 1:  # Wang 2004a, Wang 2004b
-            file.name += chr(ord("a") + papers[name] % 26) * (1 + papers[name] // 26)
-            papers[name] += 1
-    return files
+    return DataFiles(files, reading)
+
+
+def _name_apart(papers: Sequence[ThermoML]) -> None:
+    """Wang 2004a, Wang 2004b."""
+    counts, seen = Counter(paper.title for paper in papers), Counter[str]()
+    for paper in (paper for paper in papers if counts[paper.title] > 1):
+        rounds, letter = divmod(seen[paper.title], 26)
+        paper.name = paper.title + chr(ord("a") + letter) * (1 + rounds)
+        seen[paper.title] += 1
 
 
 def _of_table(model: Substance, file: Measurements, properties: Sequence[str], labels: Sequence[str]) -> list[DataSet]:
@@ -77,9 +87,7 @@ def _of_table(model: Substance, file: Measurements, properties: Sequence[str], l
     return [data for data in read(file, model, properties, labels) if data.lines.size]
 
 
-def _checked(sets: list[DataSet], files: Sequence[DataFile], labels: Sequence[str], what: str) -> list[DataSet]:
-    if files and not sets:
-        raise InputError(f"{files[0].path if len(files) == 1 else 'the files'}: no block has {what} that can be used")
+def _check_labels(sets: Sequence[DataSet], files: Sequence[DataFile], labels: Sequence[str]) -> None:
     for label in labels:
         lacking = list(dict.fromkeys(data.path for data in sets if label not in data.labels))
         if lacking and not any(label in data.labels for data in sets):
@@ -88,26 +96,57 @@ def _checked(sets: list[DataSet], files: Sequence[DataFile], labels: Sequence[st
             raise InputError(f"ThermoML has no {label!r} to group by; it has source, author, year, doi and block")
         for path in lacking:
             note(f"{path} has no column {label!r}, so its name stands in for that")
-    return sets
+
+
+def _gathered(
+    opened: DataFiles,
+    model: Substance | None,
+    wanted: Callable[[], Sought],
+    choice: tuple[Sequence[str], Sequence[str]],
+    why_not: Callable[[DataSet], str],
+) -> list[tuple[Substance, DataSet]]:
+    """Without a model, each file names its fluid. A table is refused for `why_not`, and a block is skipped."""
+    (files, reading), (properties, labels), skips = opened, choice, Skips()
+    papers, found = [file for file in files if isinstance(file, ThermoML)], list[tuple[Substance, DataSet]]()
+    if reading.compounds and not papers:
+        raise InputError("--compound is for ThermoML files")
+    fluids = identify([paper.compounds for paper in papers], wanted().parts, reading.compounds) if papers else {}
+    _name_apart([paper for paper in papers if paper.has_any(wanted(), fluids)])
+    for file in files:
+        own: Sequence[tuple[Substance, DataSet]]
+        if isinstance(file, ThermoML):
+            own = file.data_sets(wanted(), fluids, properties, labels, skips)
+        else:
+            substance = model or wanted().model_for(named_mixture(file.table))
+            own = [(substance, data) for data in _of_table(substance, file, properties, labels)]
+        for substance, data in own:
+            if not (problem := why_not(data)):
+                found.append((substance, data))
+            elif data.block:
+                skips.block(data.path, data.block, Skipped(problem))
+            else:
+                raise InputError(f"{data.path}: {problem}")
+    skips.say(reading.skipped)
+    if files and not found:
+        what = f"{' or '.join(properties) or 'data'} of {model.identity.name if model else 'a known fluid'}"
+        raise InputError(f"{files[0].path if len(files) == 1 else 'the files'}: no block has {what} that can be used")
+    _check_labels([data for _, data in found], files, labels)
+    return found
 
 
 def data_sets(
-    model: Substance, files: Sequence[DataFile], properties: Sequence[str], labels: Sequence[str] = ()
+    model: Substance,
+    files: DataFiles,
+    properties: Sequence[str],
+    labels: Sequence[str] = (),
+    why_not: Callable[[DataSet], str] = lambda _: "",
 ) -> list[DataSet]:
-    sets = []
-    for file in files:
-        if isinstance(file, ThermoML):
-            fluid = helmholtz(model, "ThermoML")
-            wanted, model_for = thermoml_data.parts_of(fluid), thermoml_data.only(fluid)
-            sets += [data for _, data in file.data_sets(wanted, model_for, properties, labels)]
-        else:
-            sets += _of_table(model, file, properties, labels)
-    return _checked(sets, files, labels, f"{' or '.join(properties) or 'data'} of {model.identity.name}")
+    """`why_not` tells of a set that the command has no use for."""
+    wanted = cache(lambda: Sought.only(helmholtz(model, "ThermoML")))
+    return [data for _, data in _gathered(files, model, wanted, (properties, labels), why_not)]
 
 
-def sets_by_fluid(
-    files: Sequence[DataFile], choice: DataOptions, loading: LoadOptions
-) -> dict[Substance, list[DataSet]]:
+def sets_by_fluid(files: DataFiles, choice: DataOptions, loading: LoadOptions) -> dict[Substance, list[DataSet]]:
     """Of every fluid that the files name."""
     orders: dict[frozenset[str], str] = {}
     opened = cache(partial(open_model, loading=loading, needs_fractions=False))
@@ -118,12 +157,7 @@ def sets_by_fluid(
         )
 
     found: dict[Substance, list[DataSet]] = {}
-    for file in files:
-        if isinstance(file, ThermoML):
-            for model, data in file.data_sets([], model_for, choice.wanted(), choice.labels):
-                found.setdefault(model, []).append(data)
-        else:
-            model = model_for(named_mixture(file.table))
-            found.setdefault(model, []).extend(_of_table(model, file, choice.wanted(), choice.labels))
-    _checked([data for sets in found.values() for data in sets], files, choice.labels, "data of a known fluid")
+    wanted = Sought([], "", model_for)
+    for model, data in _gathered(files, None, lambda: wanted, (choice.wanted(), choice.labels), lambda _: ""):
+        found.setdefault(model, []).append(data)
     return found

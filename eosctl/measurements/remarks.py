@@ -62,9 +62,10 @@ def warn_of_phases(comparisons: Sequence[Comparison]) -> None:
 def hint_at_units(model: Substance, sets: Sequence[DataSet]) -> None:
     for data in sets:
         if data.headers and (slip := unit_slip(model, data)):
+            factor = f", a factor of {slip.factor:,}" * bool(slip.factor)
             warn(
-                f"{data.path}: the column {slip.header.text.strip()!r} would fit as {slip.unit.label}, with a median"
-                f" deviation in {data.property} of {100 * slip.deviation:.2g} %; check its unit"
+                f"{data.place}: the column {slip.header.text.strip()!r} would fit as {slip.unit.label}{factor}, with a"
+                f" median deviation in {data.property} of {100 * slip.deviation:.2g} %; check its unit"
             )
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.measurements.data_sets import DataSet
-from eosctl.measurements.points import Points, calculated
+from eosctl.measurements.points import calculated
 from eosctl.substances.substance import Substance
 from eosctl.tables.headers import Header
 from eosctl.tables.quantities import SYSTEMS
-from eosctl.tables.units import Basis, Unit
+from eosctl.tables.units import NO_AMOUNT, Basis, Unit
 
 # For each kind of quantity, the units that papers and instruments use beside those of the systems.
 _OTHER_UNITS = {
@@ -37,9 +37,17 @@ class UnitSlip(NamedTuple):
     unit: Unit  # in which the column fits
     deviation: float  # the median then, relative
 
+    @property
+    def factor(self) -> float:
+        """Between the two units, if it is a power of ten; else 0."""
+        old, new = self.header.unit, self.unit
+        assert old
+        decades = abs(np.log10(new.to_si(1.0, NO_AMOUNT) / old.to_si(1.0, NO_AMOUNT)))
+        return 10 ** round(decades) if not (old.zero or new.zero) and abs(decades - decades.round()) < 1e-9 else 0
 
-def _median_deviation(model: Substance, points: Points) -> float:
-    return float(np.median(np.nan_to_num(np.abs(1 - calculated(model, points) / points.values), nan=np.inf)))
+
+def _median_deviation(values: Array, model_values: Array) -> float:
+    return float(np.median(np.nan_to_num(np.abs(1 - model_values / values), nan=np.inf)))
 
 
 def _reread(basis: Basis, values: Array, header: Header, unit: Unit) -> Array:
@@ -57,12 +65,14 @@ def unit_slip(model: Substance, data: DataSet) -> UnitSlip | None:
         return None
     points, slips = points.subset(np.arange(size) % -(-size // _SAMPLE) == 0), []
     basis = model.at_points(points.z).basis
+    # Any mixture's model may miss by some percent, and each wrong unit of an input would cost a search for its states.
+    # ThermoML has one unit for T and one for p, so there that search is not made.
+    is_costly = points.z is not None and (points.kind == "saturation" or bool(data.block))
     with np.errstate(all="ignore"):
-        before = _median_deviation(model, points)
-        # Any mixture's model may miss by some percent, and each wrong unit would cost a search for its states.
-        if before < (_FITS * _GAIN if points.z is not None and points.kind == "saturation" else _SUSPECT):
+        before = _median_deviation(points.values, as_read := calculated(model, points))
+        if before < (_FITS * _GAIN if is_costly else _SUSPECT):
             return None
-        for name in (points.name, *points.given):
+        for name in (points.name, *(() if is_costly and data.block else points.given)):
             header = data.headers[name]
             assert header.quantity
             others = map(header.quantity.parse_unit, _OTHER_UNITS.get(header.quantity.kind, ()))
@@ -75,6 +85,7 @@ def unit_slip(model: Substance, data: DataSet) -> UnitSlip | None:
                     trial = points._replace(
                         given=points.given | {name: _reread(basis, points.given[name], header, unit)}
                     )
-                slips.append(UnitSlip(header, unit, _median_deviation(model, trial)))
+                own = as_read if is_costly and name == points.name else calculated(model, trial)
+                slips.append(UnitSlip(header, unit, _median_deviation(trial.values, own)))
     best = min(slips, key=lambda slip: slip.deviation)
     return best if best.deviation < min(_FITS, before / _GAIN) else None

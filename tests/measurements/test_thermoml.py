@@ -203,10 +203,12 @@ def test_a_formula_never_chooses_between_isomers(cli):
     path = write("paper.xml", document([("hexafluoropropane", "C3H2F6")], densities()))
     unsure = cli("deviations auto", path)
     assert unsure.code == 2
-    assert "if it is R236ea or R236fa, give that as FLUID" in unsure.err
+    assert "if it is R236ea or R236fa and no isomer, say so with --compound" in unsure.err
     settled = cli("deviations R236fa -f csv", path)
     assert settled.rows[0]["N"] == "2"
-    assert "note: paper.xml: hexafluoropropane (C3H2F6) is taken as R236fa" in settled.err
+    assert "warning: hexafluoropropane (C3H2F6) is no known name, and is taken as R236fa" in settled.err
+    stated = cli("deviations auto -f csv --compound hexafluoropropane=R236ea", path)
+    assert (stated.rows[0]["fluid"], "warning: hexa" in stated.err) == ("R236ea", False)
     assert cli("deviations R134a", path).code == 2
 
 

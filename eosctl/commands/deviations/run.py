@@ -50,13 +50,13 @@ class DeviationOptions(NamedTuple):
     figure: FigureOptions
 
 
+def _why_not_diagnosed(data: DataSet) -> str:
+    is_transport = bool(models_for([data.property]))
+    return f"--diagnose searches the equation of state, and not the model of {data.property}" * is_transport
+
+
 def _comparisons(model: Substance, data: DataSet, options: DeviationOptions) -> Iterator[Comparison]:
     model.require([data.property])
-    if options.diagnose and data.block and models_for([data.property]):
-        note(f"{data.path}: skipped block {data.block}: --diagnose has no use for {data.property}")
-        return iter(())
-    if options.diagnose and models_for([data.property]):
-        raise InputError(f"--diagnose searches the equation of state, and not the model of {data.property}")
     near, parts = near_critical(model, data), [data]
     if near.any() and options.critical_as_pressure:
         parts = [data.subset(~near), as_pressures(data.subset(near))]
@@ -197,8 +197,10 @@ def compare_files(
         _check_options(options, chosen := open_substances(fluid, models, loading, needs_fractions=False))
         measured = open_data(files, next((model for model in chosen if model.composition.is_open), chosen[0]), reading)
         # Units of mass become molar ones by each model's own molar mass.
+        why_not = _why_not_diagnosed if options.diagnose else lambda _: ""
         sets = {
-            model: data_sets(model, measured, choice.wanted(model.vocabulary().own), choice.labels) for model in chosen
+            model: data_sets(model, measured, choice.wanted(model.vocabulary().own), choice.labels, why_not)
+            for model in chosen
         }
     units = chosen[0].system(units)
     by_model = [[one for data in sets[model] for one in _comparisons(model, data, options)] for model in chosen]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -50,9 +50,15 @@ def _by_label(data: DataSet, column: str) -> Iterator[DataSet]:
         yield data.subset(cells == label)._replace(file=label or f"{data.file} (blank)")
 
 
-def read_sets(model: Model, files: Sequence[str], options: FitOptions, reading: ReadOptions) -> list[DataSet]:
+def read_sets(
+    model: Model,
+    files: Sequence[str],
+    options: FitOptions,
+    reading: ReadOptions,
+    why_not: Callable[[DataSet], str] = lambda _: "",
+) -> list[DataSet]:
     by, opened = options.by, open_data(files, model, reading, weighed=True)
-    sets = data_sets(model, opened, DataOptions(options.properties).wanted(), [by] if by else [])
+    sets = data_sets(model, opened, DataOptions(options.properties).wanted(), [by] if by else [], why_not)
     for data in sets:  # a fit must not rest on fewer points than its user thinks
         for line, problem, value in zip(data.lines, data.problems, data.points.values, strict=True):
             if problem:
@@ -84,18 +90,15 @@ def read_fit_data(
 
     So is a block of another property than those in `only`.
     """
-    sets = []
-    for data in read_sets(model, files, options, reading):
-        data = _as_vapor_pressures(data) if data.block and data.property == "T_sat" else data
-        if not (problem := _why_not_for_equation(data)) and only and data.property not in only:
-            problem = f"this fit is to {', '.join(only)}, and not to {data.property}"
-        if problem and not data.block:
-            raise InputError(f"{data.path}: {problem}")
-        if problem:
-            note(f"{data.path}: skipped block {data.block}: {problem}")
-        else:
-            sets.append(data)
-    return fit_data(sets, options)
+
+    def as_fitted(data: DataSet) -> DataSet:
+        return _as_vapor_pressures(data) if data.block and data.property == "T_sat" else data
+
+    def why_not(data: DataSet) -> str:
+        is_other = bool(only) and as_fitted(data).property not in only
+        return _why_not_for_equation(data) or f"this fit is to {', '.join(only)}, and not to {data.property}" * is_other
+
+    return fit_data(list(map(as_fitted, read_sets(model, files, options, reading, why_not))), options)
 
 
 def fit_data(sets: list[DataSet], options: FitOptions) -> Data:

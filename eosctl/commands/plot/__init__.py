@@ -35,7 +35,8 @@ KINDS += ["viscosity", "conductivity", "surface-tension", "envelope", "pxy", "tx
 @click.option("--points", **options.data_file, multiple=True, help="States to mark, read as by batch.")
 @click.option("--from", "pair", metavar="A,B", help="The two state columns of --points.")
 @click.option("--connect", is_flag=True, help="Join the points in order, as for a cycle.")
-@options.stacked(options.frame, options.units, options.loading, options.basis, options.fill_down, options.reading)
+@options.stacked(options.frame, options.units, options.loading, options.basis, options.fill_down)
+@options.stacked(options.papers, options.reading)
 def command(**settings: Any) -> int:
     """Draw a chart, or one of the papers' figures.
 

@@ -14,10 +14,15 @@ from eosctl.engine.status import Problem
 from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.mixture_tables import PhaseComposition
-from eosctl.measurements.points import Points
+from eosctl.measurements.points import Points, calculated
+from eosctl.measurements.skips import Skipped
 from eosctl.measurements.thermoml.reader import Block, BlockColumn, Compound
+from eosctl.messages import warn
+from eosctl.substances.helmholtz.evidence import BESIDE
 from eosctl.substances.pure.model import Model
+from eosctl.tables.headers import Header
 from eosctl.tables.quantities import DILUTE, FIXED, QUANTITIES
+from eosctl.tables.read.context import EDGE_OF_SIDE
 from eosctl.tables.units import ATMOSPHERE, Basis
 
 # The schema's labels without their units, and without a leading "molar" or "specific". A / marks a reciprocal.
@@ -61,8 +66,8 @@ _PHASES = {
 _HARMLESS = ("Frequency", "Wavelength")  # conditions of the instrument, and not of the fluid
 
 
-class Skipped(Exception):
-    """Why a block, or one of its properties, cannot be compared."""
+_OF_TWO_PHASES = ("T", "p", "h_fg", "surface_tension", *FIXED)  # what both may be named for
+_NOT_COMPARED, _OF_BOTH = "a property that eosctl does not compare", "values of two phases together"
 
 
 def _quantity(column: BlockColumn) -> str:
@@ -70,12 +75,18 @@ def _quantity(column: BlockColumn) -> str:
     return _QUANTITIES.get(words.removeprefix("molar ").removeprefix("specific "), "")
 
 
-def _in_si(column: BlockColumn, name: str, basis: Basis) -> Array:
+def _header(column: BlockColumn, name: str) -> Header:
     _, comma, label = column.label.rpartition(", ")
+    quantity = QUANTITIES["v" if _quantity(column)[0] == "/" else name]
     try:
-        unit = QUANTITIES["v" if _quantity(column)[0] == "/" else name].parse_unit(label * bool(comma))
+        return Header(column.label, quantity, quantity.parse_unit(label * bool(comma)))
     except InputError:
         raise Skipped(f"the unit of {column.label[:80]!r} is not known") from None
+
+
+def _in_si(column: BlockColumn, name: str, basis: Basis) -> Array:
+    unit = _header(column, name).unit
+    assert unit
     with np.errstate(all="ignore"):
         return unit.to_si(column.values, basis) ** (-1.0 if _quantity(column)[0] == "/" else 1.0)
 
@@ -124,6 +135,9 @@ class BlockReader(NamedTuple):
                 return name, own[0]
         raise Skipped(f"it gives no {' or '.join(QUANTITIES[name].description for name in names[:2])}")
 
+    def _states(self, name: str) -> bool:
+        return any(_quantity(column).lstrip("/") == name for column in self.block.conditions)
+
     def _atmosphere(self) -> tuple[str, BlockColumn]:
         values = np.full(len(self.block.lines), ATMOSPHERE)
         return "p", BlockColumn("Pressure, Pa", "", None, values, values * np.nan)
@@ -166,7 +180,9 @@ class BlockReader(NamedTuple):
             key: _relative(c) for key, c in given.items() if (c.uncertainty > 0).any() and not measured.combined
         }
         lines, uncertainty = np.array(self.block.lines), _relative(measured)
-        data = DataSet("", self.path, name, points, lines, problems, uncertainty, {}, of_inputs, {}, self.block.number)
+        headers = {key: _header(column, key) for key, column in (given | {quantity: measured}).items()}
+        number = self.block.number
+        data = DataSet("", self.path, name, points, lines, problems, uncertainty, {}, of_inputs, headers, number)
         return composition.attached(data) if composition else data
 
     def _boundary(
@@ -217,51 +233,108 @@ class BlockReader(NamedTuple):
             data = self._boundary("p", pressure, self._condition("T"), side)
             yield data.subset(~compared & ~np.isnan(measured.values))
 
-    def _of_property(self, measured: BlockColumn) -> DataSet:
+    def _saturated(self, name: str, measured: BlockColumn, side: str) -> list[DataSet]:
+        """A row whose stated pressure is plainly that of the measured phase alone is compared at that pressure."""
+        data = self._data_set(name, measured, dict([self._condition("T", "p")]), side)
+        if not (self._states("T") and self._states("p")):
+            return [data]
+        p = _in_si(self._condition("p")[1], "p", self.model.equation)
+        edge = Points(f"p_{EDGE_OF_SIDE[side]}", data.points.given, p, z=data.points.z)
+        with np.errstate(all="ignore"):
+            excess = (p / calculated(self.model, edge) - 1) * (1 if side == "liq" else -1)
+        if not name.endswith(f"_{side}") or name.startswith("c_sat"):  # there is no such property of one phase
+            if (excess > BESIDE)[p > (1 + BESIDE) * ATMOSPHERE].any():  # air above a liquid changes next to nothing
+                raise Skipped("its pressure is far above the vapour pressure")
+            return [data]
+        if (count := (excess < -BESIDE).sum()) and not self.model.has_glide:
+            warn(
+                f"{self.path}, block {self.block.number}: in {count} rows the phase cannot be at the stated pressure;"
+                " they are compared at saturation"
+            )
+        alone = self._data_set(name[:-4], measured, dict([self._condition("T"), self._condition("p")]), side)
+        return [data.subset(~(excess > BESIDE)), alone.subset(excess > BESIDE)]
+
+    def _of_property(self, measured: BlockColumn) -> list[DataSet]:
         name, side = _quantity(measured).lstrip("/"), self._side(measured)
         if self.model.has_glide and name in (*FIXED, "h_fg", "c_sat"):
-            raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only")
+            raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only", _NOT_COMPARED)
+        # The standard state of a pure gas is the ideal gas.
+        as_gas = measured.standard_state == "Pure compound" and side == "vap" and not self.model.has_glide
+        is_ideal = as_gas or "ideal" in (*self._phases, _PHASES.get(measured.phase))
+        if measured.standard_state and not (as_gas and name == "cp"):
+            raise Skipped(
+                f"its values are for a standard state ({measured.standard_state[:60]})", "values for a standard state"
+            )
         if name in FIXED:
-            return self._data_set(name, measured, {})
-        if name in DILUTE or (name == "cp" and self._phases == {"ideal"}):
-            return self._data_set("cp0" if name == "cp" else name, measured, dict([self._condition("T")]))
-        if "ideal" in self._phases:
-            raise Skipped("of the ideal gas, only cp is compared")
+            return [self._data_set(name, measured, {})]
+        if name in DILUTE or (name == "cp" and is_ideal):
+            return [self._data_set("cp0" if name == "cp" else name, measured, dict([self._condition("T")]))]
+        if is_ideal:
+            raise Skipped("of the ideal gas, only cp is compared", _NOT_COMPARED)
         if name in ("T", "p") and self._is_saturated:
             normal = measured.label.startswith("Normal")
-            return self._boundary(name, measured, self._atmosphere() if normal else self._condition("Tp"[name == "T"]))
+            given = self._atmosphere() if normal else self._condition("Tp"[name == "T"])
+            return [self._boundary(name, measured, given)]
         if name in ("surface_tension", "h_fg"):
-            return self._data_set(name, measured, dict([self._condition("T", "p")]), "liq")
+            return self._saturated(name, measured, "liq")
         if self._is_saturated or name == "c_sat":
             if not side:
                 raise Skipped("it does not say which of its phases was measured")
-            return self._data_set(f"{name}_{side}", measured, dict([self._condition("T", "p")]), side)
+            if self._states("rho"):
+                raise Skipped("it is of two phases together, at an overall density", _OF_BOTH)
+            return self._saturated(f"{name}_{side}", measured, side)
         inputs = [each for each in ("p", "rho") if each != name]
-        second = self._atmosphere() if "air" in self._phases and name != "p" else self._condition(*inputs)
-        return self._data_set(name, measured, dict([self._condition("T"), second]))
+        in_air = "air" in self._phases and name != "p" and not any(map(self._states, inputs))
+        second = self._atmosphere() if in_air else self._condition(*inputs)
+        return [self._data_set(name, measured, dict([self._condition("T"), second]))]
+
+    def _check_conditions(self) -> None:
+        """Each must be one that fixes the state."""
+        for column in self.block.conditions:
+            name = _quantity(column).lstrip("/")
+            if name not in ("T", "p", "rho", "fraction") and not column.label.startswith(_HARMLESS):
+                raise Skipped(f"{column.label[:80]!r} is not a condition that eosctl reads", "an unknown condition")
+            if name == "fraction" and column.compound not in self.block.compounds:
+                raise Skipped("it gives a fraction of a compound that it does not list")
+            if name == "fraction" and len(self.block.compounds) == 1 and (column.values != 1).any():
+                raise Skipped("it lists one compound, and a fraction other than 1")
+        keys = [_key(column) for column in self.block.conditions if _quantity(column)]
+        if len(set(keys)) < len(keys):
+            raise Skipped("it gives one condition twice")
+
+    def _check_property(self, measured: BlockColumn) -> None:
+        name = _quantity(measured).lstrip("/")
+        if measured.problem:
+            raise Skipped(measured.problem, "values that are predicted or relative")
+        if not name:
+            raise Skipped(f"{measured.label[:80]!r} is not a property that eosctl compares", _NOT_COMPARED)
+        if measured.second_phase and name not in _OF_TWO_PHASES:
+            raise Skipped(f"its values are of two phases together ({measured.label[:80]})", _OF_BOTH)
+        if measured.compound and name != "fraction" and len(self.block.compounds) > 1:
+            raise Skipped(f"{measured.label[:80]!r} is given for one component of the mixture", _NOT_COMPARED)
+        own = _PHASES.get(measured.phase)
+        if own in ("liq", "vap") and not self._phases & {own, "fluid", "ideal"} and self._phases - {"air"}:
+            raise Skipped(f"its property is of a phase that it does not list ({measured.phase})")
+        if "air" in self._phases and own == "vap" and name not in _OF_TWO_PHASES:
+            raise Skipped("it is of a gas mixed with air")
+        if np.isnan(measured.values).all():
+            raise Skipped("it has no measured value, or only limits")
 
     def data_sets(self, measured: BlockColumn, others: Sequence[BlockReader]) -> list[DataSet]:
         """Of one of the block's properties. `others` are the file's other blocks of the same fluids."""
-        if measured.problem or not _quantity(measured):
-            raise Skipped(measured.problem or f"{measured.label[:80]!r} is not a property that eosctl compares")
-        for column in self.block.conditions:
-            if _quantity(column).lstrip("/") not in ("T", "p", "rho", "fraction") and not column.label.startswith(
-                _HARMLESS
-            ):
-                raise Skipped(f"{column.label[:80]!r} is not a condition that eosctl reads")
-        if np.isnan(measured.values).all():
-            raise Skipped("it has no measured value")
+        self._check_property(measured)
+        self._check_conditions()
         if _quantity(measured) == "fraction":
             return list(self._equilibria(measured, others))
-        return [self._of_property(measured).subset(~np.isnan(measured.values))]
+        return [data.subset(~np.isnan(data.points.values)) for data in self._of_property(measured)]
 
 
-def why_not_fluid(block: Block) -> str:
-    """Nothing if it is of a liquid, a vapour or both."""
-    if block.has_additive:
-        return "it has an auxiliary substance"
-    for phase in block.phases:
+def require_fluid(block: Block) -> None:
+    """Skip a block unless it is of a liquid, a vapour or both."""
+    if block.remark:
+        raise Skipped(block.remark, block.remark.partition(" (")[0])
+    columns = (*block.conditions, *block.properties)
+    for phase in (*block.phases, *(own for column in columns for own in (column.phase, column.second_phase) if own)):
         if phase not in _PHASES:
             kind = "second liquid" if phase.startswith(("Liquid mixture", "Solution")) else "solid or a liquid crystal"
-            return f"it has a {kind} ({phase[:40]})"
-    return ""
+            raise Skipped(f"it has a {kind} ({phase[:40]})", f"a {kind}")

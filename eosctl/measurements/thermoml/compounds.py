@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
+from eosctl.errors import InputError
 from eosctl.measurements.thermoml.reader import Compound
-from eosctl.messages import Note
+from eosctl.messages import note, warn
 from eosctl.substances import catalog
 from eosctl.substances.blend import names as compositions
 from eosctl.substances.chemical_names import by_chemical_name, identifiers, known_name, name_key, same_formula
@@ -15,6 +16,7 @@ from eosctl.substances.fluid_file.records import Identity
 from eosctl.substances.pure.model import identity_of
 
 _NO_STEREO = "UHFFFAOY"  # the second part of an InChIKey that tells neither isotopes nor cis from trans
+_NAMED = 8  # compounds in a note
 
 
 @cache
@@ -38,7 +40,8 @@ def _contradicts(compound: Compound, identity: Identity) -> bool:
     key, own_key = compound.inchikey, identifiers(identity.name)[1]
     length = 14 if _NO_STEREO in key else 23
     return bool(
-        (compound.formula and identity.formula and not same_formula(compound.formula, identity.formula))
+        compound.kind
+        or (compound.formula and identity.formula and not same_formula(compound.formula, identity.formula))
         or (key and own_key and key[:length] != own_key[:length])
         or (compound.cas and identity.cas and not identity.cas.startswith(compound.cas))
     )
@@ -65,20 +68,56 @@ def _isomers(compound: Compound, identities: Iterable[Identity]) -> list[str]:
     return list(dict.fromkeys(each.name for each in alike if not _contradicts(compound, each)))
 
 
-def identify(compounds: Sequence[Compound], wanted: Sequence[Identity], note: Note) -> dict[Compound, str]:
-    """The fluid of each, or nothing. A fluid that the user has named settles the one compound that has its formula."""
+def _stated(text: str, compounds: Iterable[Compound], identities: Sequence[Identity]) -> dict[Compound, str]:
+    """What one --compound says."""
+    name, sign, fluid = text.rpartition("=")
+    if not (sign and name.strip() and fluid.strip()):
+        raise InputError(f"--compound {text}: expected the name in the file, then = and a fluid")
+    own = next((each for each in identities if name_key(fluid) in _keys(each)), None)
+    identity = own or catalog.find(fluid.strip()).identity
+    meant = [each for each in compounds if name_key(name) in map(name_key, (*each.names, each.inchikey, each.cas))]
+    if not meant:
+        raise InputError(f"--compound {text}: no file has a compound {name.strip()!r}")
+    for compound in meant:
+        if compound.formula and identity.formula and not same_formula(compound.formula, identity.formula):
+            raise InputError(f"--compound {text}: {compound} lacks the formula of {identity.name}")
+    return dict.fromkeys(meant, identity.name)
+
+
+def identify(
+    papers: Sequence[Sequence[Compound]], wanted: Sequence[Identity], stated: Sequence[str]
+) -> dict[Compound, str]:
+    """The fluid of each compound of some papers, or nothing. `stated` are the user's words for some.
+
+    A formula settles a `wanted` fluid only where the user can have meant nothing else: no paper names the fluid, and
+    each has the same one compound with its formula.
+    """
     wanted = list(map(_completed, wanted))
-    found = {compound: _named(compound, [*wanted, *_library()]) for compound in compounds}
-    left = [identity for identity in wanted if identity.name not in found.values()]
-    possible = {compound: _isomers(compound, left) for compound, name in found.items() if not name}
-    for compound, names in possible.items():
-        if len(names) == 1 and sum(names[0] in others for others in possible.values()) == 1:
-            note(f"{compound} is taken as {names[0]}, which has that formula; check that it is not an isomer")
-            found[compound] = names[0]
+    identities = [*wanted, *_library()]
+    found = {compound: _named(compound, identities) for compound in dict.fromkeys(c for own in papers for c in own)}
+    for text in stated:
+        found |= _stated(text, found, identities)
+    for identity in wanted:
+        alike = [compound for compound, name in found.items() if not name and _isomers(compound, [identity])]
+        rivals = [each for each in wanted if each.name not in found.values() and alike and _isomers(alike[0], [each])]
+        if len(alike) == 1 and rivals == [identity] and all(alike[0] in own for own in papers):
+            found[alike[0]] = identity.name
+            warn(
+                f"{alike[0]} is no known name, and is taken as {identity.name} for its formula alone; if it is an"
+                " isomer, the results are wrong"
+            )
+        elif names := list(dict.fromkeys(compound.name for compound in alike)):
+            note(
+                f"left out, with the formula of {identity.name} but no known name of it: {'; '.join(names[:_NAMED])}"
+                + f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
+                + f". If one is no isomer, give --compound 'NAME={identity.name}'"
+            )
     return found
 
 
 def why_unknown(compound: Compound) -> str:
+    if compound.kind:
+        return f"{compound} is no plain compound ({compound.kind})"
     if isomers := _isomers(compound, _library()):
-        return f"{compound} is no known name; if it is {' or '.join(isomers)}, give that as FLUID"
+        return f"{compound} is no known name; if it is {' or '.join(isomers)} and no isomer, say so with --compound"
     return f"{compound} is not in the library"

@@ -31,10 +31,14 @@ class Compound(NamedTuple):
     formula: str
     inchikey: str
     cas: str
+    kind: str = ""  # ion, polymer and the like, if it is no plain compound
+
+    @property
+    def name(self) -> str:
+        return next(filter(None, (*self.names, self.inchikey, self.cas)), "a compound without a name")[:80]
 
     def __str__(self) -> str:
-        name = next(filter(None, (*self.names, self.inchikey, self.cas)), "a compound without a name")
-        return name[:80] + (f" ({self.formula[:30]})" if self.formula else "")
+        return self.name + (f" ({self.formula[:30]})" if self.formula else "")
 
 
 class BlockColumn(NamedTuple):
@@ -47,6 +51,9 @@ class BlockColumn(NamedTuple):
     uncertainty: Array  # standard, in the same unit
     combined: bool = False  # that includes the uncertainties of the conditions
     problem: str = ""  # why it is no plain measurement
+    second_phase: str = ""  # of a property that belongs to two
+    standard_state: str = ""
+    limits: int = 0  # the number of rows that give only an upper or a lower one
 
 
 class Block(NamedTuple):
@@ -56,7 +63,7 @@ class Block(NamedTuple):
     conditions: list[BlockColumn]  # the variables and the constraints
     properties: list[BlockColumn]
     lines: list[int]
-    has_additive: bool
+    remark: str  # what else it says of its sample, and that no model of the compounds allows for
 
 
 class Paper(NamedTuple):
@@ -105,9 +112,17 @@ def _compound(element: Element) -> Compound:
     tags, cas = ("sCommonName", "sIUPACName", "sCASName"), _text(element, "RegNum/nCASRNum")
     names = (_text(each, ".") for tag in tags for each in element.findall(tag))
     cas = f"{cas[:-3]}-{cas[-3:-1]}-{cas[-1]}" if cas.isdigit() and len(cas) > 4 else ""
-    return Compound(
-        tuple(filter(None, names)), _text(element, "sFormulaMolec"), _text(element, "sStandardInChIKey"), cas
-    )
+    kinds = (tag for tag in ("ion", "polymer", "biomaterial") if element.find(tag) is not None)
+    formula, key = _text(element, "sFormulaMolec"), _text(element, "sStandardInChIKey")
+    return Compound(tuple(filter(None, names)), formula, key, cas, next(kinds, ""))
+
+
+def _remark(block: Element) -> str:
+    if block.find("AuxiliarySubstance") is not None:
+        return "it has an auxiliary substance"
+    if words := _text(block, ".//sPhaseDescription"):
+        return f"it describes a phase in words ({words[:60]})"
+    return ""
 
 
 class _BlockParser:
@@ -122,8 +137,10 @@ class _BlockParser:
         """NaN if there is no such element."""
         if element is None or (found := element.find(path)) is None:
             return math.nan
-        if not re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", text := _text(found, ".")):
+        if not re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", text := _text(found, ".")):
             self._refuse(found, f"{found.tag} is {text[:40]!r}, which is not a number")
+        if abs(float(text)) >= 1e100:
+            self._refuse(found, f"{found.tag} is {text[:40]!r}, which is too large")
         return float(text)
 
     def _compound_of(self, element: Element | None) -> Compound | None:
@@ -190,14 +207,18 @@ class _BlockParser:
             problem = "its values are predicted or correlated, not measured"
         elif not (presentation := _text(element, "ePresentation") or "Direct").startswith("Direct"):
             problem = f"its values are not direct ones ({presentation[:100]})"
+        phases = [*dict.fromkeys(_text(each, ".") for each in element.findall("PropPhaseID/ePropPhase")), "", ""]
         return BlockColumn(
             _text(element, f"{group}/ePropName"),
-            _text(element, "PropPhaseID/ePropPhase"),
+            phases[0],
             self._compound_of(element.find("Property-MethodID")),
             np.array([self._number(cell, "nPropValue") for cell in cells]),  # an upper or lower limit has none
             np.where(np.isnan(combined), self._uncertainties(element, cells, "PropUncertainty"), combined),
             not np.isnan(combined).all(),
             problem,
+            phases[1],
+            _text(element, "eStandardState"),
+            sum(1 for cell in cells for _ in _children(cell, "PropLimit")),
         )
 
     def block(self, number: int, element: Element) -> Block:
@@ -214,7 +235,7 @@ class _BlockParser:
             + [self._variable(each, rows) for each in element.findall("Variable")],
             [self._property(each, rows) for each in element.findall("Property")],
             [int(row.attrib["line"]) for row in rows],
-            element.find("AuxiliarySubstance") is not None,
+            _remark(element),
         )
 
 

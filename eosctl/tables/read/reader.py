@@ -51,6 +51,8 @@ class ReadOptions(NamedTuple):
     units: str = "molar"  # the system of the columns that name no unit
     fill_down: bool = False  # in measurements, an empty temperature or label is the one above
     basis: str | None = None  # mol or mass, for fractions whose headers do not say
+    compounds: Sequence[str] = ()  # NAME=FLUID, for names in ThermoML files
+    skipped: bool = False  # list each block of those that is not used
     named: Collection[str] = ()  # headers that the user has named, which need not be recognised
     is_fraction: Callable[[str], bool] | None = None  # tells the headers of a composition, where one is wanted
     own: Own = ()

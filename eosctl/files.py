@@ -26,6 +26,11 @@ def base_name(path: str) -> str:
     return path.replace("\\", "/").rpartition("/")[2]
 
 
+def stem(path: str) -> str:
+    """The short name of a file of data."""
+    return os.path.splitext(base_name(path).removesuffix(".gz"))[0]
+
+
 def marked_encoding(start: bytes) -> str | None:
     """The encoding that a file's first bytes declare: by a byte-order mark, or by UTF-16's zero bytes."""
     for mark, encoding in _MARKS:

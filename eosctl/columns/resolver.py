@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, NoReturn
 
+from eosctl.columns.criteria import Criterion, LeftOut
 from eosctl.columns.fields import Field
 from eosctl.columns.fraction_columns import is_fraction
 from eosctl.columns.measuring_point import MeasuringPoint
+from eosctl.columns.row_choice import RowChoice
 from eosctl.columns.row_compositions import named_mixture, row_compositions
 from eosctl.columns.row_substances import RowSubstances, SubstanceColumns
 from eosctl.columns.selection import find_column, named_headers, select_points
@@ -85,6 +87,25 @@ class Resolver:
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.table.name}: {problem}; {self.table.describe()}")
+
+    # Which rows are wanted.
+
+    @property
+    def criteria(self) -> list[Criterion]:
+        return [Criterion.parse(text, self.table.options.units) for text in self.table.options.where]
+
+    def row_choice(self, criteria: Sequence[Criterion], several: bool = False) -> RowChoice:
+        is_one = not (self.has_fractions or self.choice.fluid_column)
+        basis = self.substance.basis if self.substance and is_one else None
+        return RowChoice(self.table, self.rows, criteria, basis, several, self.note)
+
+    def choose_rows(self) -> None:
+        """Of a whole table that stands alone."""
+        keep = self.row_choice(self.criteria).kept(self.rows, left_out := LeftOut())
+        left_out.say()
+        if self.rows.lines and not keep.any():
+            raise InputError(f"{self.table.name}: --where leaves no row")
+        self.rows = self.table.subset(self.rows, keep)
 
     # Which substance each row is of.
 

@@ -45,8 +45,8 @@ def named_headers(pair: str | None, points: Sequence[str], vocabulary: Vocabular
     return [header for text in texts for key, header in _assignments(text, vocabulary) if key and key != "phase"]
 
 
-def find_column(table: Table, text: str, flag: str) -> tuple[int, str]:
-    """The column that a user names, by header or as #3; and the unit in brackets that they add, if any."""
+def columns_named(table: Table, text: str) -> tuple[list[int], str]:
+    """The columns that a user names, by header or as #3; and the unit in brackets that they add, if any."""
     name, unit = split_brackets(tidied(text)) or (tidied(text), "")
     whole, unitless = (max(spellings(each), key=len, default="") for each in (text, name))
     found = [k for k, header in enumerate(table.headers) if header.text.strip() == text]
@@ -56,9 +56,16 @@ def find_column(table: Table, text: str, flag: str) -> tuple[int, str]:
         found = [k for k, header in enumerate(table.headers) if unitless in spellings(header.text)]
     if not found and re.fullmatch(r"#\d+", name) and 0 < int(name[1:]) <= len(table.headers):
         found = [int(name[1:]) - 1]
+    return found, unit
+
+
+def find_column(table: Table, text: str, flag: str) -> tuple[int, str]:
+    """The one of `columns_named`."""
+    found, unit = columns_named(table, text)
     if not found:
         import difflib
 
+        name = (split_brackets(tidied(text)) or [tidied(text)])[0]
         near = difflib.get_close_matches(name, [header.text.strip() for header in table.headers], 3)
         advice = f"did you mean {' or '.join(map(repr, near))}?" if near else table.describe()
         raise InputError(f"{flag}: {table.name} has no column {text!r}; {advice}")

@@ -208,6 +208,12 @@ frame = stacked(
     click.option("--ylim", type=_span, metavar="LOW:HIGH", multiple=True, help="The vertical axis. Repeat for panels."),
 )
 fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")
+where = click.option(
+    "--where",
+    metavar="'COLUMN OP VALUE'",
+    multiple=True,
+    help="Use only the rows that meet this, such as 'T<350K' or 'source!=Yang 2019'. Repeatable.",
+)
 papers = stacked(
     click.option(
         "--compound",

@@ -7,16 +7,19 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from eosctl.columns.criteria import Criterion, LeftOut
 from eosctl.columns.other_fluid import OtherFluid
 from eosctl.columns.row_compositions import named_mixture
+from eosctl.columns.selection import find_column
 from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet, property_named
 from eosctl.measurements.mixture_tables import mixture_sets
+from eosctl.measurements.point_choice import LABELS, chosen_points
 from eosctl.measurements.skips import Skipped, Skips
 from eosctl.measurements.table_sets import table_sets
 from eosctl.measurements.tables import Measurements
 from eosctl.measurements.thermoml.compounds import identify
-from eosctl.measurements.thermoml.data_sets import ThermoML, Sought
+from eosctl.measurements.thermoml.data_sets import Sought, ThermoML
 from eosctl.messages import note, warn
 from eosctl.substances.opening import helmholtz, open_model
 from eosctl.substances.pure.model import Model
@@ -65,9 +68,10 @@ def open_data(paths: Sequence[str], model: Substance | None, reading: ReadOption
     files = [ThermoML(each) if each.is_xml else Measurements(each, model, reading, weighed) for each in sources]
     counts = Counter(file.name for file in files)
     tables = [file for file in files if isinstance(file, Measurements)]
-    if any(counts[file.name] > 1 for file in tables):
-        for file in tables:
-            file.name = file.path
+    same_stems = any(counts[file.name] > 1 for file in tables)
+    for file in tables:
+        file.name = file.path if same_stems else file.name
+        file.choose_among_files(len(files))
     return DataFiles(files, reading)
 
 
@@ -98,28 +102,54 @@ def _check_labels(sets: Sequence[DataSet], files: Sequence[DataFile], labels: Se
             note(f"{path} has no column {label!r}, so its name stands in for that")
 
 
+def _check_criteria(criteria: Sequence[Criterion], left_out: LeftOut, files: Sequence[DataFile]) -> None:
+    for criterion in (own for own in criteria if own not in left_out.counts):
+        if isinstance(files[0], Measurements):
+            find_column(files[0].table, criterion.column, "--where")  # which says why not
+        raise InputError(
+            f"--where {criterion.text}: no block has {criterion.column!r}; ThermoML has {', '.join(LABELS)}, block,"
+            " property, phase, line, z_NAME, and each block's own quantities, such as T and p"
+        )
+
+
+def _has(found: Sequence[tuple[Substance, DataSet]], name: str) -> bool:
+    """A mixture's `p_sat` is its bubble and dew points, and `y` each of its fractions."""
+    start = name[:2] if name.endswith("_sat") or name[0] in "xy" else None
+    return any(data.property.startswith(start) if start else data.property == name for _, data in found)
+
+
 def _gathered(
     opened: DataFiles,
     model: Substance | None,
-    wanted: Callable[[], Sought],
+    sought: Callable[[], Sought],
     choice: tuple[Sequence[str], Sequence[str]],
     why_not: Callable[[DataSet], str],
 ) -> list[tuple[Substance, DataSet]]:
     """Without a model, each file names its fluid. A table is refused for `why_not`, and a block is skipped."""
-    (files, reading), (properties, labels), skips = opened, choice, Skips()
+    (files, reading), (properties, labels), skips, left_out = opened, choice, Skips(), LeftOut()
     papers, found = [file for file in files if isinstance(file, ThermoML)], list[tuple[Substance, DataSet]]()
     if reading.compounds and not papers:
         raise InputError("--compound is for ThermoML files")
-    fluids = identify([paper.compounds for paper in papers], wanted().parts, reading.compounds) if papers else {}
-    _name_apart([paper for paper in papers if paper.has_any(wanted(), fluids)])
+    fluids = identify([paper.compounds for paper in papers], sought().parts, reading.compounds) if papers else {}
+    _name_apart([paper for paper in papers if paper.has_any(sought(), fluids)])
+    criteria = [
+        Criterion.parse(text, model.system(reading.units) if model else reading.units) for text in reading.where
+    ]
+    for table in (file for file in files if isinstance(file, Measurements)):
+        left_out.add(table.left_out)
     for file in files:
-        own: Sequence[tuple[Substance, DataSet]]
+        sets: Sequence[tuple[Substance, DataSet]] = []
         if isinstance(file, ThermoML):
-            own = file.data_sets(wanted(), fluids, properties, labels, skips)
-        else:
-            substance = model or wanted().model_for(named_mixture(file.table))
-            own = [(substance, data) for data in _of_table(substance, file, properties, labels)]
-        for substance, data in own:
+            sets = file.data_sets(sought(), fluids, properties, [*labels, *LABELS], skips)
+        elif file.rows.lines:
+            substance = model or sought().model_for(named_mixture(file.table))
+            sets = [(substance, data) for data in _of_table(substance, file, properties, labels)]
+        for substance, whole in sets:
+            data = chosen_points(
+                substance, whole, criteria if isinstance(file, ThermoML) else file.of_property, left_out
+            )
+            if not data.lines.size:
+                continue
             if not (problem := why_not(data)):
                 found.append((substance, data))
             elif data.block:
@@ -127,9 +157,16 @@ def _gathered(
             else:
                 raise InputError(f"{data.path}: {problem}")
     skips.say(reading.skipped)
+    if left_out.has_seen_rows:
+        _check_criteria(criteria, left_out, files)
+        left_out.say()
     if files and not found:
         what = f"{' or '.join(properties) or 'data'} of {model.identity.name if model else 'a known fluid'}"
-        raise InputError(f"{files[0].path if len(files) == 1 else 'the files'}: no block has {what} that can be used")
+        why = f"no {'block' if papers else 'table'} has {what} that can be used"
+        why = "--where leaves no point" if left_out.has_seen_rows else why
+        raise InputError(f"{files[0].path if len(files) == 1 else 'the files'}: {why}")
+    if files[1:] and not (papers or criteria) and (lacking := [name for name in properties if not _has(found, name)]):
+        raise InputError(f"no file has {lacking[0]}")
     _check_labels([data for _, data in found], files, labels)
     return found
 

@@ -16,7 +16,7 @@ from eosctl.engine.status import Problem
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.points import Points
 from eosctl.measurements.recognition import recognised
-from eosctl.measurements.table_sets import settle_phase
+from eosctl.measurements.table_sets import held, settle_phase
 from eosctl.measurements.tables import Measurements
 from eosctl.messages import note
 from eosctl.substances.substance import Substance
@@ -131,10 +131,11 @@ class _MixtureTable:
 def mixture_sets(
     file: Measurements, blend: Substance, properties: Sequence[str], labels: Sequence[str]
 ) -> list[DataSet]:
-    table, names = _MixtureTable(file, blend, labels, bool(properties)), list(properties)
-    settle_phase(file, blend, properties, table.composition_for("").z)
-    if not names:
-        both = {"x", "y"} <= set(table.compositions)
+    table = _MixtureTable(file, blend, labels, bool(properties))
+    both, z = {"x", "y"} <= set(table.compositions), table.composition_for("").z
+    settle_phase(file, blend, properties, z)
+    names = [name for name in held(file, blend, properties, z) if name[0] not in "xy" or both or not file.has_company]
+    if not properties:
         names = recognised(file, True, both) if set(file.names) - {"T", "phase"} or not both else []
         names += ["y"] * (both and (not names or bool({"p_sat", *EDGES} & set(names))))
     return file.finished(list(table.data_sets(names)), bool(properties))

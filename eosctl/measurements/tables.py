@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from eosctl.arrays import Array
+from eosctl.columns.criteria import Criterion, LeftOut
 from eosctl.columns.measuring_point import liquid_labels
 from eosctl.columns.resolver import Resolver
 from eosctl.engine import status
 from eosctl.engine.status import Problem
 from eosctl.errors import InputError
+from eosctl.files import stem
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.points import Points
 from eosctl.messages import note
@@ -20,18 +22,13 @@ from eosctl.substances.substance import Substance
 from eosctl.tables.headers import Header, parse_header
 from eosctl.tables.numbers import has_number
 from eosctl.tables.quantities import DILUTE, EDGES, QUANTITIES, SATURATION
-from eosctl.tables.read.reader import ReadOptions
+from eosctl.tables.read.reader import ReadOptions, filled_down
 from eosctl.tables.read.source import InputFile
 from eosctl.tables.units import Basis
 
 
 def _is_bad(problem: Problem | None) -> bool:
     return problem is not None and problem.code == status.BAD_INPUT
-
-
-def filled_down(cells: list[str]) -> list[str]:
-    last = ""
-    return [last := cell if cell.strip() not in ("", '"', "〃") else last for cell in cells]
 
 
 class Measurements(Resolver):
@@ -44,7 +41,7 @@ class Measurements(Resolver):
         source = InputFile(source, reading.encoding, reading.sheet, note) if isinstance(source, str) else source
         super().__init__(source.name, source, substance, reading)
         self.path, self._fill_down, self._weighed = self.table.name, reading.fill_down, weighed
-        self.name = os.path.splitext(os.path.basename(self.path).removesuffix(".gz"))[0]
+        self.name = stem(self.path)
         if not self.rows.lines:
             raise InputError(f"{self.path} has a header but no rows")
         self.read_as_properties()
@@ -55,6 +52,20 @@ class Measurements(Resolver):
         if reading.fill_down:
             pairs = zip(self.table.headers, self.rows.columns, strict=True)
             self.rows = self.rows._replace(columns=[filled_down(c) if h.name == "T" else c for h, c in pairs])
+        self._all_rows, self._kept, self.left_out = self.rows, np.ones(len(self.rows.lines), bool), LeftOut()
+        self.has_company = False
+
+    def choose_among_files(self, count: int) -> None:
+        """Apply --where to this as one of some files, any of which may lack a column."""
+        choice = self.row_choice([own for own in self.criteria if own not in self.of_property], several=True)
+        self._kept, self.has_company = choice.kept(self.rows, self.left_out), count > 1
+        self.rows = self.table.subset(self.rows, self._kept)
+        self.used.update(k for k in choice.columns.values() if k is not None and not self.table.headers[k].name)
+
+    @property
+    def of_property(self) -> list[Criterion]:
+        """A row may hold several properties, so these criteria choose among the data sets."""
+        return [own for own in self.criteria if own.column.lower() == "property"]
 
     def column(self, basis: Basis, name: str) -> Array:
         """Density may be given as a volume."""
@@ -121,8 +132,8 @@ class Measurements(Resolver):
         if not found:
             return []
         self.used.add(found[0])
-        cells = [cell.strip() for cell in self.rows.columns[found[0]]]
-        return filled_down(cells) if self._fill_down else cells
+        cells = [cell.strip() for cell in self._all_rows.columns[found[0]]]
+        return list(compress(filled_down(cells) if self._fill_down else cells, self._kept))
 
     def has(self, name: str) -> bool:
         return name in self.names or (name.startswith("rho") and name.replace("rho", "v") in self.names)
@@ -155,12 +166,15 @@ class Measurements(Resolver):
         sets = [own for own in vocabulary.measured_at or vocabulary.sets if name not in own]
         return next((own for own in sets if all(map(self.has, own))), sets[0])
 
-    def data_set(self, basis: Basis, name: str, labels: Sequence[str], asked: bool) -> DataSet:
+    def column_of(self, name: str, asked: bool = True) -> str:
+        """A property that is `asked` for may be in a column with a plainer name, as `rho_liq` in `rho`."""
+        if name in ("p_sat", "T_sat") or (name in EDGES and not self.has(name)):
+            return name[0]
         base = name.removesuffix("_liq").removesuffix("_vap")
-        wanted = {"p_sat": "p", "T_sat": "T"}.get(name, name)
-        column = {"w_eos": "w"}.get(wanted, wanted if self.has(wanted) or not asked else base)
-        if name in EDGES and not self.has(name):
-            column = name[0]
+        return {"w_eos": "w"}.get(name, name if self.has(name) or not asked else base)
+
+    def data_set(self, basis: Basis, name: str, labels: Sequence[str], asked: bool) -> DataSet:
+        wanted, column = {"p_sat": "p", "T_sat": "T"}.get(name, name), self.column_of(name, asked)
         given, values = {key: self.column(basis, key) for key in self.inputs_of(name)}, self.column(basis, column)
         data = self._points(basis, Points(wanted, given, values), column, labels)
         return data._replace(property=name, headers=data.headers | {wanted: self._as_read[column]})

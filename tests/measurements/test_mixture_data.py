@@ -177,3 +177,15 @@ def test_a_point_inside_the_dome_is_said_to_be_there(cli):
     assert result.code == 1
     assert f"inside the model's dome, at q = {CP.PropsSI('Q', 'T', 300, 'D', 500, 'R134a'):.4g}" in result.err
     assert "1 of them lie inside the dome" in result.err
+
+
+def test_a_file_of_another_property_is_not_reread_as_bubble_points(cli):
+    sound = write("sound.csv", "T [K],p [MPa],x_R32,w [m/s]\n270,5,0.34,624.5\n270,10,0.34,660\n280,10,0.34,620\n")
+    bubble = write("bubble.csv", "T [K],p [MPa],x_R32\n273.15,0.62,0.5\n")
+    result = cli("deviations R32/R1234yf -f csv --property p_bubble", sound, bubble)
+    assert [(row["dataset"], row["N"]) for row in result.rows] == [("bubble", "1")]
+    assert "sound.csv holds w at pressures that are not saturated ones" in result.err
+    both = cli("deviations R32/R1234yf -f csv --property p_bubble,w", sound, bubble)
+    assert [(row["dataset"], row["property"]) for row in both.rows] == [("sound", "w"), ("bubble", "p_bubble")]
+    assert cli("deviations R32/R1234yf --property p_bubble", sound).code == 2
+    assert "no file has cp" in cli("deviations R32/R1234yf --property w,cp", sound, bubble).err

@@ -25,7 +25,7 @@ from eosctl.commands.state import WithProperties
 )
 @options.rows
 @options.stacked(options.props, options.units, options.loading, options.branch, options.extrapolate)
-@options.stacked(options.uncertainty, options.reading, options.output("csv"))
+@options.stacked(options.uncertainty, options.where, options.reading, options.output("csv"))
 @click.option(
     "--jobs",
     "-j",

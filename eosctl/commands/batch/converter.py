@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eosctl.columns.criteria import LeftOut
 from eosctl.columns.measuring_point import MeasuringPoint
 from eosctl.columns.other_fluid import OtherFluid
 from eosctl.columns.resolver import ColumnOptions, Resolver
@@ -45,6 +46,7 @@ class Tally(NamedTuple):
     other_fluid: OtherFluid
     scaled: int  # whose fractions miss the whole a little
     zeros: int  # in which a fraction without a number counts as zero
+    left_out: LeftOut | None = None  # by --where
 
 
 class Converted(NamedTuple):
@@ -86,6 +88,8 @@ class Converter:
         self, file: Resolver, own_json: bool, loading: LoadOptions, request: BatchOptions, out: Output
     ) -> None:
         self._table, self._out, self.substances = file.table, out, file.substance_columns(loading)
+        self._choice = file.row_choice(file.criteria)
+        self._choice.kept(file.rows, LeftOut())  # so that a value that cannot be read is refused before any output
         first, common = self.substances.read(file.table, file.rows), self.substances.common
         points = own_points(file, first, own_json) or file.points(first)
         self._tasks = [_Task.at(point, common, file, request) for point in points]
@@ -138,7 +142,8 @@ class Converter:
 
     def __call__(self, chunk: Chunk, explain: int) -> Converted:
         with np.errstate(all="ignore"):
-            rows, separator = self._table.rows(chunk), self._out.separator
+            rows, separator, left_out = self._table.rows(chunk), self._out.separator, LeftOut()
+            rows = self._table.subset(rows, self._choice.kept(rows, left_out))
             records = rows.columns.records(separator) if separator and isinstance(rows.columns, PlainColumns) else None
             columns, tally = self.columns(rows, explain, copy=records is None)
-            return Converted(self._out.prepare(columns, records), tally)
+            return Converted(self._out.prepare(columns, records), tally._replace(left_out=left_out))

@@ -10,6 +10,7 @@ from itertools import chain
 
 import numpy as np
 
+from eosctl.columns.criteria import LeftOut
 from eosctl.columns.resolver import Resolver, open_for_rows
 from eosctl.commands.batch.converter import BatchOptions, Converted, Converter, Tally
 from eosctl.commands.progress import progress
@@ -40,7 +41,7 @@ class _Account:
         self.counts: Counter[int] = Counter()
         self.unexplained = SHOWN_FAILURES  # how many more may be named
         self._disagreeing, self._saturated, self._warned = 0, 0, set[str]()
-        self._scaled, self._zeros = 0, 0
+        self._scaled, self._zeros, self._left_out = 0, 0, LeftOut()
 
     def add(self, tally: Tally) -> None:
         self.counts.update(tally.counts)
@@ -48,6 +49,7 @@ class _Account:
         self._saturated += tally.saturated
         self._scaled += tally.scaled
         self._zeros += tally.zeros
+        self._left_out.add(tally.left_out or LeftOut())
         for kind, sentence in tally.other_fluid.with_remedies().items():
             if kind not in self._warned:
                 warn(sentence)
@@ -58,7 +60,10 @@ class _Account:
 
     def close(self, file: str, label: str) -> int:
         counts, total = self.counts, self.counts.total()
-        if not total:
+        self._left_out.say()
+        if not total and self._left_out.counts.total():
+            warn(f"{file}: --where leaves no row")
+        elif not total:
             note(f"{file} has a header but no rows")
         if counts[status.EXTRAPOLATED]:
             note(f"{counts[status.EXTRAPOLATED]:,} of {total:,} rows are extrapolated, outside the range of {label}")

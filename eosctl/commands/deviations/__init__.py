@@ -69,7 +69,9 @@ class _Axis(click.Choice[str]):
 )
 @options.frame
 @click.option("--diagnose", is_flag=True, help="Search for a misprint that explains the deviations.")
-@options.stacked(options.units, options.loading, options.basis, options.fill_down, options.papers, options.reading)
+@options.stacked(
+    options.units, options.loading, options.basis, options.fill_down, options.where, options.papers, options.reading
+)
 @options.output()
 def command(**settings: Any) -> int:
     """Compare measurements with a model.

@@ -59,6 +59,7 @@ _common = options.stacked(
     click.option("--by", metavar="COLUMN", help="Split each file into data sets by this column, such as source."),
     options.units,
     options.fill_down,
+    options.where,
     options.papers,
     options.reading,
     click.option(

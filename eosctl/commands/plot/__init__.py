@@ -36,7 +36,7 @@ KINDS += ["viscosity", "conductivity", "surface-tension", "envelope", "pxy", "tx
 @click.option("--from", "pair", metavar="A,B", help="The two state columns of --points.")
 @click.option("--connect", is_flag=True, help="Join the points in order, as for a cycle.")
 @options.stacked(options.frame, options.units, options.loading, options.basis, options.fill_down)
-@options.stacked(options.papers, options.reading)
+@options.stacked(options.where, options.papers, options.reading)
 def command(**settings: Any) -> int:
     """Draw a chart, or one of the papers' figures.
 

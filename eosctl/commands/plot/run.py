@@ -66,6 +66,7 @@ _KINDS = {
 def _read_states(model: Model, path: str, pair: str | None, reading: ReadOptions) -> tuple[str, Evaluation]:
     source = InputFile(path, reading.encoding, reading.sheet, note)
     file = Resolver(source.name, source, model, reading._replace(basis=None), ColumnOptions(pair))
+    file.choose_rows()
     (point,) = file.points(substances := RowSubstances(model, {}, model.basis))
     inputs, problems = point.read(file.table, file.rows, substances)
     states = Evaluation(model, inputs, Question("state", [], FlashOptions(extrapolate=True)), problems)
@@ -121,6 +122,8 @@ def _check_overlay(kind: str, overlay: Overlay, reading: ReadOptions) -> None:
         raise InputError(f"plot {kind} has no place for --data" + "; --points marks states" * figure.states)
     if (any(overlay.choice) or reading.fill_down) and not overlay.data:
         raise InputError("--property, --by and --fill-down apply to --data")
+    if reading.where and not (overlay.data or overlay.points):
+        raise InputError("--where applies to --data, or else to --points")
 
 
 def draw(
@@ -157,7 +160,8 @@ def draw(
     comparisons = [compare(first, one) for one in sets]
     warn_of_phases(comparisons)
     measured = DataMarkers(comparisons, overlay.choice.keys)
-    states = [_read_states(first, path, overlay.pair, reading) for path in overlay.points]
+    of_states = reading._replace(where=()) if overlay.data else reading
+    states = [_read_states(first, path, overlay.pair, of_states) for path in overlay.points]
     with canvas(output := output or _file_name(first, kind), chosen, reading.units, options) as page:
         title = figure.draw(page, Contents(given, measured, states))
         draw_states(page, states)

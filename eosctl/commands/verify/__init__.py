@@ -47,7 +47,7 @@ from eosctl.commands import options
     is_flag=True,
     help="Exit 1 also on a value that is approximate or not met, or on a column of numbers that is not checked.",
 )
-@options.stacked(options.units, options.loading, options.reading, options.output())
+@options.stacked(options.units, options.loading, options.where, options.reading, options.output())
 def command(**settings: Any) -> int:
     """Compare a model with check values, digit by digit.
 

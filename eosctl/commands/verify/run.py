@@ -108,6 +108,7 @@ def _read_table(
     """Also the headers of its columns that are not checked."""
     source = InputFile(path, reading.encoding, reading.sheet, note)
     file, reason = Resolver(source.name, source, substance, reading, options.choice), f"--tolerance {options.tolerance}"
+    file.choose_rows()
     about = CheckTable(source.name, "user", "", None, options.tolerance, reason * bool(options.tolerance))
     about = about._replace(truncated=options.truncated)
     if written := is_written(file):
@@ -164,7 +165,7 @@ def _check_options(fluids: Sequence[str], options: VerifyOptions, loading: LoadO
     choice, branch, *others = options.of_tables
     if (options.tables or options.diagnose) and len(fluids) != 1 and (fluids or not choice.fluid_column):
         raise InputError("--table and --diagnose need one FLUID")
-    if not options.tables and any((*choice, *branch, *others, loading.reference, reading.basis)):
+    if not options.tables and any((*choice, *branch, *others, loading.reference, reading.basis, reading.where)):
         raise InputError("--from, --tolerance, --reference and the other options for columns apply to a --table")
     if options.diagnose and (choice.fluid_column or fluids[0].lower() == "auto"):
         raise InputError("--diagnose takes one pure fluid")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.errors import FluidError, InputError
-from eosctl.files import base_name
+from eosctl.files import stem
 from eosctl.measurements.comparison import as_pressures
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.skips import Skipped, Skips
@@ -84,7 +83,7 @@ class Sought(NamedTuple):
 class ThermoML:
     def __init__(self, source: InputFile) -> None:
         self.path, self._paper = source.name, read_thermoml(source)
-        self.title = f"{self._paper.authors} {self._paper.year}".strip() or os.path.splitext(base_name(self.path))[0]
+        self.title = f"{self._paper.authors} {self._paper.year}".strip() or stem(self.path)
         self.name = self.title  # with a letter, among papers of one author and year
         self.compounds = list(dict.fromkeys(compound for block in self._paper.blocks for compound in block.compounds))
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eosctl.arrays import Array
+from eosctl.arrays import Array, Mask
 from eosctl.tables.numbers import plain_numbers
 from eosctl.tables.spans import Spans, interleaved
 
@@ -31,6 +31,10 @@ class PlainColumns(Sequence[list[str]]):
 
     def __len__(self) -> int:
         return self._width
+
+    def among(self, keep: Mask) -> PlainColumns:
+        cells = self._cells.among(keep.repeat(self._width).nonzero()[0])
+        return PlainColumns(self.text, self._delimiter, cells, self._width)
 
     def _spans(self, column: int) -> Spans:
         return self._cells.among(slice(range(self._width)[column], None, self._width))

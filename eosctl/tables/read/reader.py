@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,7 @@ class ReadOptions(NamedTuple):
     units: str = "molar"  # the system of the columns that name no unit
     fill_down: bool = False  # in measurements, an empty temperature or label is the one above
     basis: str | None = None  # mol or mass, for fractions whose headers do not say
+    where: Sequence[str] = ()  # what a row must meet to be used
     compounds: Sequence[str] = ()  # NAME=FLUID, for names in ThermoML files
     skipped: bool = False  # list each block of those that is not used
     named: Collection[str] = ()  # headers that the user has named, which need not be recognised
@@ -330,10 +331,27 @@ class Table:
         note(
             f"{self.name}: from line {rows.lines[end]} on ({', '.join(labels)}), the rows are a summary and are skipped"
         )
-        malformed = {row: problem for row, problem in rows.malformed.items() if row < end}
+        return self.subset(rows, np.arange(len(rows.lines)) < end)
+
+    def subset(self, rows: Rows, keep: Mask) -> Rows:
+        """The other rows still tell of the decimal mark."""
+        if keep.all():
+            return rows
+        if self._has_commas(rows):
+            self._evidence(rows)
+        flags, places = keep.tolist(), keep.cumsum() - 1
+        plain = rows.columns.among(keep) if isinstance(rows.columns, PlainColumns) and keep.any() else None
         return rows._replace(
-            columns=[cells[:end] for cells in rows.columns], lines=rows.lines[:end], malformed=malformed
+            columns=plain or [list(compress(cells, flags)) for cells in rows.columns],
+            lines=list(compress(rows.lines, flags)),
+            malformed={int(places[row]): problem for row, problem in rows.malformed.items() if keep[row]},
+            left_out={int(places[row]): keys for row, keys in rows.left_out.items() if keep[row]},
         )
+
+
+def filled_down(cells: list[str]) -> list[str]:
+    last = ""
+    return [last := cell if cell.strip() not in ("", '"', "〃") else last for cell in cells]
 
 
 def _in_doubt(cells: list[str]) -> list[str]:

@@ -108,11 +108,11 @@ def _without_drift(T: Array, p: Array, y: Array, groups: list[np.ndarray]) -> Ar
 
 
 def reduce_isotherms(
-    basis: Basis, T: Array, p: Array, w: Array, sigma: Array, degree: int | None, spread: float
+    basis: Basis, T: Array, p: Array, w: Array, sigma: Array, groups: list[np.ndarray], degrees: list[int]
 ) -> list[Isotherm]:
-    groups, needed = isotherms(T, spread), (degree or 2) + 2
-    for rows in groups:
-        if (count := np.unique(p[rows]).size) < needed:
+    """`groups` has the rows of each isotherm. Where its degree is 0, the data choose it."""
+    for rows, degree in zip(groups, degrees, strict=True):
+        if (count := np.unique(p[rows]).size) < (needed := (degree or 2) + 2):
             advice = "; try --degree 1" if needed == 4 else ""
             raise InputError(f"the isotherm at {T[rows[0]]:g} K has {count} pressures, and needs {needed}{advice}")
     y = _without_drift(T, p, w**2 * basis.M / (basis.R * T), groups)
@@ -120,7 +120,10 @@ def reduce_isotherms(
     cubics = [polynomial(*points, 3) for points in data if np.unique(points[0]).size > 4]
     freedom = sum(fit.freedom for fit in cubics)
     pooled = sum(fit.variance * fit.freedom for fit in cubics) / max(freedom, 1), freedom
-    fits = [polynomial(*points, degree) if degree else _chosen(*points, pooled) for points in data]
+    fits = [
+        polynomial(*points, degree) if degree else _chosen(*points, pooled)
+        for points, degree in zip(data, degrees, strict=True)
+    ]
     return [
         _coefficients(basis, T[rows], fit, _truncation(*points, fit))
         for rows, points, fit in zip(groups, data, fits, strict=True)

@@ -11,7 +11,7 @@ import argparse
 import numpy as np
 
 from eosctl.engine.virial import virials
-from eosctl.reduction.acoustic import reduce_isotherms
+from eosctl.reduction.acoustic import isotherms, reduce_isotherms
 from eosctl.substances.catalog import find
 
 NAMES = ("cp0", "beta_a", "gamma_a")
@@ -33,7 +33,7 @@ def misses(name, draws, degree=None):
     for _ in range(draws):
         T = np.linspace(low, high, 5).repeat(10) + rng.normal(0, 0.02, 50)
         w = model.fluid.state(T=T, p=p).w * (1 + rng.normal(0, noise, 50))
-        results = reduce_isotherms(model.equation, T, p, w, np.ones(50), degree, 0.2)
+        results = reduce_isotherms(model.equation, T, p, w, np.ones(50), isotherms(T, 0.2), [degree or 0] * 5)
         truth = virials(model.equation, np.array([one.T for one in results]))
         values, errors = np.array([[one.values[key] for one in results] for key in NAMES]).T
         found.append(np.abs(values - np.array([truth[key] for key in NAMES]).T) / errors)

@@ -102,3 +102,22 @@ def test_eq_14_is_the_diffraction_integral():
     x = 2 * (2 * np.pi * 4e6) * 3.5e-3**2 / (w * path)
     integral = quad(lambda a: np.exp(-1j * x * np.cos(a) ** 2) * np.sin(a) ** 2, 0, np.pi / 2, complex_func=True)[0]
     assert cell.phase(np.array([w]), path) == approx([np.angle(1 - 4 / np.pi * integral)], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "degrees", ["--degree 2,2,3,3,3,3,2,2", "--degree 270:280:10K=2 --degree 3 --degree 350=2 --degree 370K=2"]
+)
+def test_a_degree_for_each_isotherm_gives_the_printed_table(cli, degrees):
+    """Benedetto et al. (2000), Table II. At 330 K, gamma_a is off by nearly twice its printed uncertainty."""
+    result = cli(f"reduce acoustic R227ea:benedetto2000 -f csv {degrees}", EXAMPLES / "r227ea-sound-speed.csv")
+    printed = np.loadtxt(EXAMPLES / "r227ea-acoustic-virials.csv", delimiter=",", skiprows=2)
+    assert result.column("beta_a [cm3/mol]") == approx(printed[:, 2], rel=0.002)  # 2.4 in 1191.8, as printed
+    misses = np.abs(result.column("gamma_a [cm3/(mol kPa)]") - printed[:, 3])
+    within = misses <= [0.020, 0.006, 0.020, 0.010, 0.010, 0.004, 0.001, 0.002]
+    assert within.tolist() == [True] * 5 + [False] + [True] * 2
+
+
+@pytest.mark.parametrize(("text", "words"), [("2,3", "2 degrees for 8"), ("275K=2", "are at 270.02"), ("6", "1 to 5")])
+def test_degrees_that_do_not_fit_the_isotherms(cli, text, words):
+    result = cli("reduce acoustic R227ea --degree", text, EXAMPLES / "r227ea-sound-speed.csv")
+    assert (result.code, words in result.err) == (2, True)

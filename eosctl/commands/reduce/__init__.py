@@ -44,15 +44,17 @@ def command() -> None:
 @command.command(
     epilog=options.examples(
         "reduce acoustic R227ea sound-speed.csv",
-        "reduce acoustic R227ea sound-speed.csv --degree 3 --output virials.csv",
+        "reduce acoustic R227ea sound-speed.csv --degree 3 --degree 270K=2 --output virials.csv",
     )
 )
 @_inputs
 @click.option(
     "--degree",
-    type=click.IntRange(1, 5),
-    metavar="N",
-    help="The degree of w^2 in p. Default: the lowest that the data allow.",
+    "degrees",
+    metavar="N|N,N,...|T=N",
+    multiple=True,
+    help="The degree of w^2 in p, from 1 to 5: of all isotherms, of each by rising T, or of the one at T. Repeatable."
+    " Default: the lowest that the data allow.",
 )
 @click.option(
     "--spread",
@@ -61,7 +63,7 @@ def command() -> None:
     metavar="K",
     help="The largest gap in T within an isotherm. Default: 0.2.",
 )
-@_common
+@options.stacked(options.where, _common)
 def acoustic(**settings: Any) -> int:
     """cp0 and acoustic virial coefficients.
 

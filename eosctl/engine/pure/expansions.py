@@ -23,6 +23,7 @@ PROPERTIES = ("p", "rho_liq", "rho_vap", "h_liq", "h_vap", "s_liq", "s_vap")
 _ROWS = {name: row for row, name in enumerate((*PROPERTIES, "stiffness_liq"))}  # the last is for starting values only
 _LOGARITHMIC = ("p", "rho_vap")
 _TIP = 1e-4  # of 1 - T/Tc. Flat critical isotherms put fine structure closer in, which most calls never need.
+_ROUNDED = 1e-11  # of the same: closer in, rounding may defeat the iteration, and the trace serves as well
 
 
 class Stretch:
@@ -42,7 +43,9 @@ class Stretch:
             x = self._x0 + self._span * x
             at = critical.T * (1 - x * x)
             guess = np.interp(x, traced, rho[0]), np.exp(np.interp(x, traced, np.log(rho[1])))
-            both = homogeneous(equation, np.tile(at, 2), maxwell(equation, at, *guess).ravel())
+            found = maxwell(equation, at, *guess)
+            found = np.where(np.isnan(found) & (x * x < _ROUNDED), guess, found)
+            both = homogeneous(equation, np.tile(at, 2), found.ravel())
             p = both.p[x.size :]  # the vapour's; the liquid's has a rounding error, which is in its h too
             h = both.h + (np.tile(p, 2) - both.p) / both.rho
             rows = np.vstack([p, *(a.reshape(2, -1) for a in (both.rho, h, both.s)), both.stiffness[: x.size]])

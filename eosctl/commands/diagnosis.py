@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from eosctl.evaluate.results import write_with_footnotes
-from eosctl.judging.ancillary_slips import BROKEN, diagnose_ancillary
+from eosctl.judging.ancillary_slips import diagnose_ancillary
 from eosctl.judging.diagnose import Diagnosis
+from eosctl.measurements.comparison import BROKEN_ANCILLARY
 from eosctl.messages import say
 from eosctl.substances.pure.model import Model
 from eosctl.substances.pure.paths import term_number, written
@@ -70,7 +71,7 @@ def show_diagnosis(model: Model, diagnosis: Diagnosis, measured: bool, out: Outp
 def show_ancillary_slips(model: Model, out: Output) -> bool:
     """Whether there is one to show."""
     found = {name: diagnose_ancillary(model, name) for name in model.ancillaries if model.surface.has_boundary}
-    faulty = {name: one for name, one in found.items() if one.fitting or one.before.misfit > BROKEN}
+    faulty = {name: one for name, one in found.items() if one.fitting or one.before.misfit > BROKEN_ANCILLARY}
     for k, (name, diagnosis) in enumerate(faulty.items()):
         if not k:
             show_diagnosis(model, diagnosis, True, out)

@@ -12,7 +12,7 @@ from eosctl.engine.equations.equation import Equation
 from eosctl.errors import StateError
 from eosctl.fitting.constraints import Critical
 from eosctl.fitting.descent import Descent
-from eosctl.fitting.objective import Objective, offset_slopes, with_input_uncertainties
+from eosctl.fitting.objective import Objective, offset_slopes, with_full_uncertainties
 from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.screening import Discounts, Screen
 from eosctl.fitting.unknowns import Unknowns
@@ -23,7 +23,10 @@ from eosctl.substances.pure.model import Model
 Penalty = Callable[[Equation], Array]
 _LOST = 1e6  # the residual of a point whose state is lost, which sends the solver back
 _STRETCH = 15  # steps between looks at the progress and at the outliers
-_SECOND_THOUGHTS = 3  # how often a point at the limit may change sides after the fit has settled
+_SECOND_THOUGHTS = 3  # how often the weights, or what is held, may change after the fit has settled
+LOOSE = 0.5  # of a parameter's scale: a standard error that leaves even its sign in doubt
+_SAME_SCATTER = 1.5  # a ratio of uncertainties that hardly moves a fit
+UNDETERMINED = "undetermined"
 _STEP = 1e-7  # for slopes
 
 
@@ -41,6 +44,8 @@ class Fit(NamedTuple):
     inert: Mask  # the points that no free parameter changes
     residuals: Array  # of the points, weighted and discounted
     slopes: Array  # of those, against the free parameters in units of their scales
+    sets: Sequence[Weighted]  # with the uncertainties that it used
+    covariance: Array  # of the parameters, in units of their scales
 
 
 class _Attempt(NamedTuple):
@@ -113,22 +118,22 @@ def _scatter(residuals: Array, unknowns: float) -> float:
     return max(float(np.sqrt(residuals @ residuals / (residuals.size - unknowns))), 1e-4)
 
 
-def fit_coefficients(
+def fit_once(
     model: Model,
     sets: Sequence[Weighted],
     parameters: list[Parameter],
     critical: Critical | None,
-    penalties: Sequence[Penalty] = (),
-    robust: bool = True,
-    iterations: int = 300,
-    advance: Advance = lambda *_: None,
+    penalties: Sequence[Penalty],
+    robust: bool,
+    iterations: int,
+    advance: Advance,
 ) -> Fit:
     """Each parameter is also tied to its start, as if that were a measurement with an uncertainty of its own size.
 
     That barely moves what the data determine, and keeps the rest from running away.
     """
     with np.errstate(all="ignore"):
-        objective = Objective(model, sets := with_input_uncertainties(model, sets), critical)
+        objective = Objective(model, sets, critical)
         unknowns, first = Unknowns(model, parameters, critical), objective(model)
         if lost := objective.lost(first):
             raise StateError(
@@ -161,7 +166,7 @@ def fit_coefficients(
         slopes, last = problem.slopes(x), problem.at(x).residuals[:count]
         sensitivity = problem.rows(slopes, tie, screening)
         inverse = np.linalg.pinv(sensitivity, 1e-13)
-        spread = scatter * np.sqrt(((slopes.whole @ inverse) ** 2).sum(axis=1))
+        spread = np.linalg.norm(factors := scatter * slopes.whole @ inverse, axis=1)
     trouble = "" if converged else f"it stopped at the limit of {iterations} steps"
     if (np.abs(last) >= _LOST).any():
         trouble = "the critical conditions could not be met, or a state was lost on the way"
@@ -171,9 +176,7 @@ def fit_coefficients(
     def remark(k: int) -> str:
         if min(values[k] - parameters[k].low, parameters[k].high - values[k]) < 1e-5 * parameters[k].scale:
             return "at a bound"
-        if spread[k] > 0.5:
-            return "undetermined"
-        return "constrained" if k in unknowns.pivots else ""
+        return "constrained" if k in unknowns.pivots else "uncertain" * bool(spread[k] > LOOSE)
 
     return Fit(
         unknowns.model(unknowns.whole),
@@ -189,4 +192,28 @@ def fit_coefficients(
         np.abs(slopes.residuals[:count]).max(axis=1) == 0,
         screening.residuals(last),
         sensitivity[:count],
+        sets,
+        (factors @ factors.T)[:size, :size],
     )
+
+
+def fit_coefficients(
+    model: Model,
+    sets: Sequence[Weighted],
+    parameters: list[Parameter],
+    critical: Critical | None,
+    penalties: Sequence[Penalty] = (),
+    robust: bool = True,
+    iterations: int = 300,
+    advance: Advance = lambda *_: None,
+) -> Fit:
+    """What looked like a set's scatter may be the starting model's fault, so the fit is repeated if that changes."""
+    with np.errstate(all="ignore"):
+        weighted = with_full_uncertainties(model, sets)
+        for _ in range(_SECOND_THOUGHTS):
+            fit = fit_once(model, weighted, parameters, critical, penalties, robust, iterations, advance)
+            weighted = with_full_uncertainties(fit.model, sets)
+            changes = [np.median(new.sigma / old.sigma) for new, old in zip(weighted, fit.sets, strict=True)]
+            if fit.trouble or np.abs(np.log(changes)).max() < np.log(_SAME_SCATTER):
+                break
+    return fit

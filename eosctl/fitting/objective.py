@@ -98,6 +98,13 @@ def with_input_uncertainties(model: Model, sets: Sequence[Weighted]) -> list[Wei
     return result
 
 
+def with_full_uncertainties(model: Model, sets: Sequence[Weighted]) -> list[Weighted]:
+    """With those of the inputs, and with the floor that each set's scatter about a model sets."""
+    residuals = np.split(Objective(model, sets)(model), np.cumsum([item.sigma.size for item in sets])[:-1])
+    wider = with_input_uncertainties(model, sets)
+    return [new.floored(own * old.sigma) for old, new, own in zip(sets, wider, residuals, strict=True)]
+
+
 def offset_slopes(model: Model | None, sets: Sequence[Weighted]) -> Array:
     """How each residual grows if its measured value is too high by a share of itself."""
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.errors import StateError
-from eosctl.fitting.coefficients import Fit, fit_coefficients
-from eosctl.fitting.objective import Objective, with_input_uncertainties
+from eosctl.fitting.coefficients import UNDETERMINED, Fit, fit_coefficients
+from eosctl.fitting.objective import Objective
 from eosctl.fitting.parameters import Parameter
 from eosctl.fitting.weights import Weighted
 from eosctl.messages import Advance
@@ -34,6 +34,8 @@ class PairFit(NamedTuple):
     fit: Fit
     sets: list[Weighted]  # the points that it rests on
     reach: dict[str, float]  # how far each parameter that was tried may be off
+    undetermined: list[str]
+    held: list[str]  # those that keep their starting values
 
 
 def _with_states(model: Model, sets: Sequence[Weighted]) -> list[Weighted]:
@@ -61,11 +63,11 @@ def _fitted(
     return fits[-1]._replace(parameters=fits[0].parameters, before=fits[0].before), used
 
 
-def _departure_slopes(fit: Fit, sets: Sequence[Weighted]) -> Array:
+def _departure_slopes(fit: Fit) -> Array:
     """Of the weighted residuals, against the coefficients of some terms that a departure function might have."""
     assert isinstance(fit.model, FittedPair)
     with np.errstate(all="ignore"):
-        objective = Objective(fit.model, with_input_uncertainties(fit.model, sets))
+        objective = Objective(fit.model, fit.sets)
         here = objective(fit.model, move=True)
         changes = [objective(fit.model.with_term(_STEP, t, d)) - here for t, d in _DEPARTURE_TERMS]
     return np.nan_to_num(np.transpose(changes) / _STEP) * np.sqrt(fit.screening.weights)[:, None]
@@ -97,6 +99,15 @@ def _reach(fit: Fit, columns: dict[str, int], departure: Array | None) -> dict[s
     return reach
 
 
+def _loose(fit: Fit, columns: dict[str, int], reach: dict[str, float]) -> list[str]:
+    """Those that the data do not determine. The last that is left is also determined by a shift of twice its reach."""
+    if len(columns) != 1:
+        return [name for name in columns if reach[name] > KNOWN[name]]
+    at_start = fit.residuals - fit.slopes @ (fit.values - [parameter.start for parameter in fit.parameters])
+    (shift,) = np.linalg.lstsq(fit.slopes[:, list(columns.values())], at_start)[0]
+    return [name for name in columns if reach[name] > max(KNOWN[name], abs(shift) / 2)]
+
+
 def has_equilibria(sets: Sequence[Weighted]) -> bool:
     return any(item.data.property in EDGES or item.data.points.is_fraction for item in sets)
 
@@ -110,10 +121,10 @@ def _has_one_composition(sets: Sequence[Weighted]) -> bool:
 def fit_pair(
     start: Model, sets: Sequence[Weighted], free: Sequence[str], robust: bool, steps: int, advance: Advance
 ) -> PairFit:
-    """Without `free`, the parameters that the data do not determine stay as they start; but one is fitted."""
+    """Without `free`, the parameters that the data do not determine stay as they start."""
     names = list(free or REDUCING)
     fit, used = _fitted(start, sets, names, robust, steps, advance)
-    departure = None if has_equilibria(used) else _departure_slopes(fit, used)
+    departure = None if has_equilibria(used) else _departure_slopes(fit)
     kept = {name: k for k, name in enumerate(names)}
     reach = _reach(fit, kept, departure)
     if _has_one_composition(used):  # where a beta does what its gamma does
@@ -122,14 +133,17 @@ def fit_pair(
     order = (
         ("beta_v", "gamma_v", "beta_T", "gamma_T") if departure is None else ("beta_v", "beta_T", "gamma_T", "gamma_v")
     )
-    while (
-        not free and len(kept) > 1 and (loose := [name for name in order if name in kept and reach[name] > KNOWN[name]])
-    ):
-        del kept[loose[0]]
-        reach |= {name: own for name, own in _reach(fit, kept, departure).items() if np.isfinite(reach[name])}
-    if len(kept) < len(names):
-        fit, used = _fitted(start, sets, list(kept), robust, steps, advance)
+    while (loose := _loose(fit, kept, reach)) and not free:
+        del kept[min(loose, key=order.index)]
+        if kept:
+            reach |= {name: own for name, own in _reach(fit, kept, departure).items() if np.isfinite(reach[name])}
+    held = [name for name in names if name not in kept]
+    undetermined = [name for name in names if name in (*held, *loose)]
+    if held:
+        fit, used = _fitted(start, sets, list(kept) or names, robust, steps if kept else 0, advance)
+    if not kept:
+        fit = fit._replace(trouble="", errors=fit.errors * np.nan)
     remarks = [
-        "undetermined" if reach[name] > KNOWN[name] else old for name, old in zip(kept, fit.remarks, strict=True)
+        UNDETERMINED if name in undetermined else old for name, old in zip(kept or names, fit.remarks, strict=True)
     ]
-    return PairFit(fit._replace(remarks=remarks), used, reach)
+    return PairFit(fit._replace(remarks=remarks), used, reach, undetermined, held)

@@ -12,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from eosctl.arrays import Array, Mask
+from eosctl.fitting.scatter import FEW, OUTLYING, robust_scatter
 from eosctl.fitting.weights import Weighted
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.points import Points
 
-OUTLYING = 4.0  # standard deviations; normal scatter puts 6 points in 100,000 beyond it
 _WARY = 2.0  # in the first passes, while outliers may still mask each other
 _PASSES = 8  # of each kind
-_FEW = 6  # points, which do not show their own scatter
 _SIGNIFICANT = 5.0  # standard errors of an offset
 _BEYOND_SCATTER = 2.0  # a smaller offset is within what a set's own uncertainty allows
 _ALIKE = 1 / 3  # of a point's deviation; scatter seldom gives the neighbour of an outlier as much
 _OVERLAP = 0.25  # the share of a set that must lie within another for the two to be compared
+_NEAR = 0.05  # in mole fraction: over this, the error of a model of a pair hardly changes
 _OUTVOTED = 1.5  # how much more weight the sets that contradict one must have
 
 
@@ -98,15 +98,13 @@ class _Linear(NamedTuple):
         return result
 
 
-def _robust_scatter(surprises: Array) -> float:
-    """From the median, and on the high side for few points."""
-    return 1.4826 * float(np.median(surprises)) * (1 + 5 / surprises.size)
-
-
 def _share_within(one: Points, other: Points) -> float:
-    """Of the points of one, in the other's range of temperatures and of values."""
+    """Of the points of one, in the other's range of temperatures, values and compositions."""
     spans = [(one.values, other.values), *((one.given[key], other.given[key]) for key in list(one.given)[:1])]
-    return float(np.all([(own >= wide.min()) & (own <= wide.max()) for own, wide in spans], axis=0).mean())
+    within = [(own >= wide.min()) & (own <= wide.max()) for own, wide in spans]
+    if one.z is not None and other.z is not None:
+        within.append((one.z[0] >= other.z[0].min() - _NEAR) & (one.z[0] <= other.z[0].max() + _NEAR))
+    return float(np.all(within, axis=0).mean())
 
 
 def _measure_the_same(one: DataSet, other: DataSet) -> bool:
@@ -130,7 +128,7 @@ class Screen:
         self._votes = np.array([np.sum(item.sigma**-2.0) for item in sets])
 
     def _scatter(self, surprises: Array) -> Array:
-        own = [_robust_scatter(surprises[each] if each.sum() >= _FEW else surprises) for each in self._members]
+        own = [robust_scatter(surprises[each] if each.sum() >= FEW else surprises) for each in self._members]
         scatter: Array = np.maximum(np.array(own)[self._set], self._least)
         return scatter
 
@@ -167,25 +165,32 @@ class Screen:
         unknowns, covariance = problem.solve(weights)
         return unknowns[place], np.sqrt(covariance[place, place]) * scatter[self._members[k]].mean()
 
+    def _shows_offset(self, problem: _Linear, weights: Array, scatter: Array, k: int, sign: float) -> bool:
+        """Whether the last unknown is plainly not zero."""
+        (offset, error), own = self._offset(problem, weights, scatter, -1, k), self._members[k]
+        shift = np.median(np.abs(offset * self._by_offset[own]) / scatter[own])
+        return bool(shift > _BEYOND_SCATTER and sign * offset > _SIGNIFICANT * error)
+
     def __call__(self, slopes: Array, residuals: Array) -> Discounts:
         """The rows start with the points'."""
         size, (offsets, errors) = self._set.size, np.zeros((2, self._votes.size))
-        if not self._robust or size < _FEW:
+        if not self._robust or size < FEW:
             return Discounts(np.ones(size), offsets, errors, np.zeros(size), self._least, (), False)
         # Where no other set measures the same, an offset cannot be told from a fault of the equation.
-        suspects = (self._members.sum(axis=1) >= _FEW) & self._peers.any(axis=1)
+        suspects = (self._members.sum(axis=1) >= FEW) & self._peers.any(axis=1)
         weights, scatter = self._reweighted(problem := _Linear.of(slopes, residuals, size))
         among, found, doubts = suspects.copy(), list[int](), list[Doubt]()
         while among.any():
             among[k := self._most_offset(problem, weights, among)] = False
             trial, own = self._with_offset(problem, k), self._members[k]
             reweighted = self._reweighted(trial)
-            offset, error = self._offset(trial, *reweighted, -1, k)
-            shift = np.median(np.abs(offset * self._by_offset[own]) / reweighted[1][own])
-            if not (shift > _BEYOND_SCATTER and abs(offset) > _SIGNIFICANT * error):
-                continue
             against = self._votes * self._peers[k]
             against[found] = 0.0
+            # Where other properties pull the model away, a set's peers are off too. Only the difference is its own.
+            beside = self._with_offset(problem.plus(self._by_offset * (own | (against > 0)[self._set])), k)
+            offset = self._offset(trial, *reweighted, -1, k)[0]
+            if not all(self._shows_offset(each, *reweighted, k, np.sign(offset)) for each in (trial, beside)):
+                continue
             if against.sum() > _OUTVOTED * self._votes[k]:
                 found.append(k)
                 suspects[k] = False

@@ -15,7 +15,7 @@ from eosctl.fitting.coefficients import Fit, Penalty, fit_coefficients
 from eosctl.fitting.constraints import Behaviour, Critical
 from eosctl.fitting.genetic import RIDGE, Fitness, evolve, random_population
 from eosctl.fitting.ideal_gas import planck_einstein
-from eosctl.fitting.objective import Objective, offset_slopes, with_input_uncertainties
+from eosctl.fitting.objective import Objective, offset_slopes, with_full_uncertainties
 from eosctl.fitting.parameters import free_parameters, has_free
 from eosctl.fitting.regression import Regression
 from eosctl.fitting.screening import Discounts, Screen
@@ -82,7 +82,7 @@ def _search(
     rng, found, current = np.random.default_rng(settings.seed), list[Model](), None
     population = random_population(len(BANK), settings.terms, rng)
     for done in range(_ROUNDS):
-        weighted = with_input_uncertainties(found[-1], sets) if found else sets
+        weighted = with_full_uncertainties(found[-1], sets) if found else sets
         screen = Screen(weighted, offset_slopes(found[-1] if found else None, weighted), settings.robust)
         (design, wanted), bounds = regression.rows(current, weighted), regression.inequalities(current)
         if not current:
@@ -114,7 +114,7 @@ def fit_structure(
         regression = Regression(outline, sets, critical)
         found, screening = _search(outline, sets, regression, settings, advance)
         shape = Shape(outline.equation, critical.T, critical.rho, regression.acentric)
-        weighted = with_input_uncertainties(found[-1], sets) if found else sets
+        weighted = with_full_uncertainties(found[-1], sets) if found else sets
 
         def rank(model: Model) -> tuple[int, float]:
             """One measure for all, whatever each has taken for outliers."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from eosctl.arrays import Array, Mask
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
-from eosctl.files import base_name
-from eosctl.measurements.data_sets import DataSet
-from eosctl.messages import Note
+from eosctl.fitting.scatter import own_scatter
+from eosctl.measurements.data_sets import DataSet, property_named
+from eosctl.substances.pure.model import Model
 
 UNIT = 1e-3  # the relative uncertainty that a weight of 1 stands for
 # The typical weights of Akasaka, Zhou and Lemmon (2015). Virial coefficients, which they do not use, are as uncertain
@@ -35,13 +36,16 @@ _OF_MIXTURES = {
 } | dict.fromkeys(MODELS, 4e-4)
 # K: the uncertainty of T in saturated densities that state none. Near the critical point it outweighs all else.
 _SATURATED_T = 0.02
+_UNDERSTATED = 2.0  # scatter over uncertainty; chance gives even six points more only once in 800 sets
 _BETTER = 0.2  # how much less than a typical weight's uncertainty good data may scatter
 
 
 class Weighted(NamedTuple):
     data: DataSet
     uncertainty: Array  # relative: the point's own, or what its property's weight stands for
-    factor: float  # the root of its file's weight
+    factor: Array  # the root of the weight that the user has given each point
+    is_firm: bool = False  # the user has set the uncertainty, so nothing is added to it
+    raised_from: float = 0.0  # the median uncertainty, if the set's scatter has replaced it
 
     @property
     def sigma(self) -> Array:
@@ -49,16 +53,44 @@ class Weighted(NamedTuple):
         return self.uncertainty / self.factor
 
     def subset(self, keep: Mask) -> Weighted:
-        return Weighted(self.data.subset(keep), self.uncertainty[keep], self.factor)
+        return self._replace(data=self.data.subset(keep), uncertainty=self.uncertainty[keep], factor=self.factor[keep])
+
+    def floored(self, deviations: Array) -> Weighted:
+        """An uncertainty far below the set's own scatter is raised to that, or the set would outvote all others."""
+        scatter, usual = own_scatter(deviations), float(np.median(self.uncertainty))
+        if self.is_firm or scatter <= _UNDERSTATED * usual:
+            return self
+        return self._replace(uncertainty=np.maximum(self.uncertainty, scatter), raised_from=usual)
 
     @property
     def least_scatter(self) -> Array:
         """In units of `sigma`. No point is suspect that is as good as it claims to be."""
-        return self.factor * np.where(np.isnan(self.data.uncertainty), _BETTER, 1.0)
+        return self.factor * np.where(np.isnan(self.data.uncertainty) & (not self.raised_from), _BETTER, 1.0)
 
 
-def names_file(name: str, data: DataSet) -> bool:
-    return name in (data.file, data.path, base_name(data.path)) or data.path.endswith(f"/{name}")
+class Setting(NamedTuple):
+    """What --weight or --sigma says: `cv=3%`, `Li 2020=2` or `Li 2020:cv=3%`."""
+
+    text: str
+    source: str
+    property: str
+    value: str
+
+    @staticmethod
+    def parse(flag: str, item: str, sets: Sequence[DataSet]) -> Setting:
+        (name, _, value), text = (part.strip() for part in item.rpartition("=")), f"{flag} {item}"
+        source, _, last = name.rpartition(":")
+        for own, of in ((name, ""), ("", name), (source, last)):
+            with suppress(InputError):
+                setting = Setting(text, own, property_named(of) if of else "", value)
+                if name and any(map(setting.names, sets)):
+                    return setting
+        known = sorted({data.property for data in sets}) + sorted({data.source for data in sets})
+        raise InputError(f"{text}: expected NAME=VALUE, and the properties and sets here are {'; '.join(known)}")
+
+    def names(self, data: DataSet) -> bool:
+        own = (data.property, data.property[0]) if data.points.is_fraction else (data.property,)
+        return (not self.source or data.is_named(self.source)) and self.property in ("", *own)
 
 
 def _typical_weight(data: DataSet) -> float:
@@ -66,29 +98,44 @@ def _typical_weight(data: DataSet) -> float:
     return (WEIGHTS if data.points.z is None else WEIGHTS | _OF_MIXTURES).get(name, 1.0)
 
 
-def weighted(sets: Sequence[DataSet], weights: dict[str, float], note: Note) -> list[Weighted]:
-    """A point's own uncertainty replaces its property's weight; a file's weight multiplies either."""
-    for name, weight in weights.items():
-        if not (own := [data for data in sets if name == data.property or names_file(name, data)]):
-            known = {name for data in sets for name in (data.property, data.file, base_name(data.path))}
-            raise InputError(f"--weight {name}: the properties and files here are {', '.join(sorted(known))}")
-        if weight and (files := [data.file for data in own if data.property == name and (data.uncertainty > 0).any()]):
-            note(f"--weight {name} is not used for the points of {', '.join(files)} that have an uncertainty")
+def _weight(setting: Setting) -> float:
+    with suppress(ValueError):
+        if 0 <= (weight := float(setting.value)) < 1e30:
+            return weight
+    raise InputError(f"{setting.text}: a weight is a number from zero up")
+
+
+def _with_sigma(model: Model, data: DataSet, setting: Setting) -> DataSet:
+    uncertainty = data.as_shares(model, setting.value, setting.text)
+    if not (uncertainty > 0).all():
+        raise InputError(f"{setting.text}: an uncertainty must be above zero")
+    return data._replace(uncertainty=uncertainty, input_uncertainties={})
+
+
+def _of_set(data: DataSet, weights: Sequence[Setting], is_firm: bool) -> Weighted:
+    if (bad := np.any([data.uncertainty <= 0, *(u < 0 for u in data.input_uncertainties.values())], axis=0)).any():
+        raise InputError(f"{data.path}, line {data.lines[bad][0]}: an uncertainty must be above zero")
+    typical, unstated = _typical_weight(data), np.isnan(data.uncertainty)
+    weight = np.ones(data.lines.size) if data.weights is None else data.weights
+    for setting in {(own.source, own.property): own for own in weights if own.names(data)}.values():
+        # Where a point states no uncertainty, a property's weight takes the place of the typical one.
+        weight = weight * _weight(setting) / np.where(unstated & (not setting.source), typical, 1.0)
+    if data.property in ("rho_liq", "rho_vap") and not data.input_uncertainties and "T" in data.points.given:
+        data = data._replace(input_uncertainties={"T": np.where(unstated, _SATURATED_T / data.points.given["T"], 0.0)})
+    uncertainty = np.where(unstated, UNIT / np.sqrt(typical), data.uncertainty)
+    return Weighted(data, uncertainty, np.sqrt(weight), is_firm).subset(weight > 0)
+
+
+def weighted(model: Model, sets: Sequence[DataSet], weights: Sequence[str], sigmas: Sequence[str]) -> list[Weighted]:
+    """Without the points whose weight is zero. Of several --sigma for one set, the most particular holds."""
+    factors = [Setting.parse("--weight", item, sets) for item in weights]
+    stated = [Setting.parse("--sigma", item, sets) for item in sigmas]
+    stated.sort(key=lambda own: (bool(own.source), ", block " in own.source, bool(own.property)))
     result = []
     for data in sets:
-        if data.property == "T_sat":
-            raise InputError("fit vapour pressures as p_sat, not as T_sat")
-        if (bad := np.any([data.uncertainty <= 0, *(u < 0 for u in data.input_uncertainties.values())], axis=0)).any():
-            raise InputError(f"{data.path}, line {data.lines[bad][0]}: an uncertainty must be above zero")
-        typical = weights.get(data.property, _typical_weight(data))
-        by_file = next((w for name, w in weights.items() if name != data.property and names_file(name, data)), 1.0)
-        if typical and by_file:
-            uncertainty = np.where(np.isnan(data.uncertainty), UNIT / np.sqrt(typical), data.uncertainty)
-            if data.property in ("rho_liq", "rho_vap") and not data.input_uncertainties and "T" in data.points.given:
-                of_T = np.where(np.isnan(data.uncertainty), _SATURATED_T / data.points.given["T"], 0.0)
-                data = data._replace(input_uncertainties={"T": of_T})
-            result.append(Weighted(data, uncertainty, float(np.sqrt(by_file))))
-    if not result:
+        sigma = next((own for own in reversed(stated) if own.names(data)), None)
+        result.append(_of_set(_with_sigma(model, data, sigma) if sigma else data, factors, bool(sigma)))
+    if not (result := [item for item in result if item.sigma.size]):
         raise InputError("no point has a weight above zero")
     return result
 

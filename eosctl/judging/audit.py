@@ -14,7 +14,7 @@ from eosctl.engine.variables import FLAT, Show, Variables, homogeneous
 from eosctl.errors import InputError
 from eosctl.judging.finding import FAIL, PASS, WARNING, Finding, graded
 from eosctl.judging.shapes import ShapeChecks
-from eosctl.measurements.comparison import ancillary_deviations
+from eosctl.measurements.comparison import BROKEN_ANCILLARY, POOR_ANCILLARY, ancillary_misses
 from eosctl.substances.pure.model import Model
 
 
@@ -179,14 +179,12 @@ class Audit:
             yield Finding("melting line, joint", graded(off, 0.5, 2), text, off, after.T_min)
 
     def _ancillaries(self) -> Iterator[Finding]:
-        top = min([self.surface.critical.T, *(ancillary.T_r for ancillary in self.model.ancillaries.values())])
-        T = np.linspace(self.limits.T_min, 0.995 * top, 200)
-        for name, deviations in ancillary_deviations(self.model, T).items():
-            size = np.nan_to_num(np.abs(deviations), nan=np.inf)
+        for name in self.model.ancillaries:
+            T, size = ancillary_misses(self.model, name)
             k, average = size.argmax(), size.mean()
             text = f"AAD {average:.2g} % from the Maxwell solution; at most {size[k]:.2g} %, at {self.show('T', T[k])}"
             text = text if average < np.inf else f"it has no value to compare at {self.show('T', T[k])}"
-            yield Finding(f"ancillary {name}", graded(average, 1, 10), text, average, T[k])
+            yield Finding(f"ancillary {name}", graded(average, POOR_ANCILLARY, BROKEN_ANCILLARY), text, average, T[k])
 
     def _reference(self) -> Iterator[Finding]:
         """A missed zero shifts h and s alike everywhere, which changes no difference: a warning."""

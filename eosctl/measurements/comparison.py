@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import builtins
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.arrays import Array, Codes
+from eosctl.arrays import Array, Codes, Index
 from eosctl.engine import status
 from eosctl.evaluate.evaluation import Evaluation
 from eosctl.measurements.data_sets import DataSet
@@ -18,6 +19,7 @@ from eosctl.tables.quantities import EDGES
 from eosctl.tables.units import Basis, Unit
 
 OVERALL = "overall"
+POOR_ANCILLARY, BROKEN_ANCILLARY = 1.0, 10.0  # AADs in percent: more than a published one has, and than any fit leaves
 
 
 class Comparison(NamedTuple):
@@ -36,6 +38,12 @@ class Comparison(NamedTuple):
     def basis(self) -> Basis:
         """For units of mass, which may differ from point to point."""
         return self.model.at_points(self.data.points.z).basis
+
+    @property
+    def density(self) -> Array:
+        """Of points of one phase: the measured one, or else the model's."""
+        points = self.data.points
+        return points.values if points.name == "rho" else points.given.get("rho", self.results.values("rho"))
 
     def unit(self, system: str) -> Unit:
         """Of what was measured. A phase's composition is by mole in every system."""
@@ -128,43 +136,69 @@ class Statistics(NamedTuple):
 
 class Summary(NamedTuple):
     dataset: str
-    property: str
     unit: str  # of its differences, if it is of those
-    model: Substance
     statistics: Statistics
-    spans: tuple[float, float, float, float]  # of T and of p
-    extrapolated: int
-    not_evaluated: int
-    parts: list[DataSet]  # that its points come from
+    members: list[tuple[Comparison, Index]]  # its points, all of one model and property
+    is_overall: bool = False
+    is_apart: bool = False  # it does not count in the overall one
+
+    @builtins.property
+    def property(self) -> str:
+        return self.members[0][0].data.property
+
+    @builtins.property
+    def model(self) -> Substance:
+        return self.members[0][0].model
+
+    @builtins.property
+    def parts(self) -> list[DataSet]:
+        return [one.data for one, _ in self.members]
+
+    @builtins.property
+    def size(self) -> int:
+        """With the points that could not be evaluated."""
+        return sum(rows.size for _, rows in self.members)
+
+    def gathered(self, values: Callable[[Comparison], np.ndarray]) -> np.ndarray:
+        return np.concatenate([values(one)[rows] for one, rows in self.members])
 
 
-def _summaries(own: Sequence[Comparison], by: Sequence[str], system: str | None) -> dict[str | None, Summary]:
-    """Of one model and property: for each group, and under None for all."""
-    values = np.hstack(
-        [np.array([c.deviations(system), c.T, c.p, c.codes, np.full(c.T.size, k)]) for k, c in enumerate(own)]
-    )
-    groups: dict[str | None, list[int]] = {}
-    for point, group in enumerate(group for c in own for group in c.groups(by)):
-        groups.setdefault(group, []).append(point)
-    first, low, high = own[0], np.fmin.reduce, np.fmax.reduce
-    unit, summaries = first.unit(system).label if system else "", {}
-    for name, points in (groups | {None: list(range(values.shape[1]))}).items():
-        deviations, T, p, codes, parts = values[:, points]
-        summaries[name] = Summary(
+def _summaries(
+    own: Sequence[Comparison], by: Sequence[str], system: str | None, is_apart: Callable[[str, DataSet], bool]
+) -> dict[str | None, Summary]:
+    """Of one model and property: for each group, and under None for all that count."""
+    groups: dict[str | None, list[tuple[Comparison, Index]]] = {}
+    deviations, counted, apart = {id(one): one.deviations(system) for one in own}, [], set[str]()
+    for one in own:
+        places: dict[str, list[int]] = {}
+        for point, group in enumerate(one.groups(by)):
+            places.setdefault(group, []).append(point)
+        for group, points in places.items():
+            groups.setdefault(group, []).append((one, np.array(points)))
+        apart |= (others := {group for group in places if is_apart(group, one.data)})
+        if points := sorted(point for group, each in places.items() if group not in others for point in each):
+            counted.append((one, np.array(points)))
+    unit = own[0].unit(system).label if system else ""
+    return {
+        name: Summary(
             name or OVERALL,
-            first.data.property,
             unit,
-            first.model,
-            Statistics.of(deviations),
-            (low(T), high(T), low(p), high(p)),
-            int((codes == status.EXTRAPOLATED).sum()),
-            int(np.isnan(deviations).sum()),
-            [own[int(k)].data for k in dict.fromkeys(parts.tolist())],
+            Statistics.of(np.concatenate([deviations[id(one)][rows] for one, rows in members])),
+            members,
+            name is None,
+            name in apart,
         )
-    return summaries
+        for name, members in (groups | {None: counted}).items()
+        if members
+    }
 
 
-def summarise(comparisons: Sequence[Comparison], by: Sequence[str], system: str | None = None) -> Iterator[Summary]:
+def summarise(
+    comparisons: Sequence[Comparison],
+    by: Sequence[str],
+    system: str | None = None,
+    is_apart: Callable[[str, DataSet], bool] = lambda *_: False,
+) -> Iterator[Summary]:
     """For each property: a row for each group and model, then the overall rows if there are several groups.
 
     With a system of units, they are of differences and not of percentages.
@@ -173,7 +207,7 @@ def summarise(comparisons: Sequence[Comparison], by: Sequence[str], system: str 
         by_model: dict[Substance, list[Comparison]] = {}
         for comparison in (c for c in comparisons if c.data.property == name):
             by_model.setdefault(comparison.model, []).append(comparison)
-        found = [_summaries(own, by, system) for own in by_model.values()]
+        found = [_summaries(own, by, system, is_apart) for own in by_model.values()]
         groups = list(dict.fromkeys(group for own in found for group in own if group is not None))
         yield from (
             own[group] for group in ([*groups, None] if groups[1:] else groups) for own in found if group in own
@@ -184,3 +218,10 @@ def ancillary_deviations(model: Model, T: Array) -> dict[str, Array]:
     """`100 (ancillary - Maxwell) / Maxwell`, as Akasaka and Lemmon (2025) plot it."""
     exact = model.fluid.saturation(T=T, extrapolate=True)
     return {name: 100 * (ancillary(T) / getattr(exact, name) - 1) for name, ancillary in model.ancillaries.items()}
+
+
+def ancillary_misses(model: Model, name: str) -> tuple[Array, Array]:
+    """Temperatures over its range, and the size of its deviations there; infinite where it has no value."""
+    ancillary = model.ancillaries[name]
+    T = ancillary.temperatures(model.surface.limits.T_min, 0.995 * min(model.surface.critical.T, ancillary.T_r), 200)
+    return T, np.nan_to_num(np.abs(ancillary_deviations(model, T)[name]), nan=np.inf)

@@ -12,10 +12,13 @@ from eosctl.arrays import Array
 from eosctl.engine.status import Problem
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
+from eosctl.files import base_name, stem
 from eosctl.measurements.points import Points
-from eosctl.tables.arguments import suggestion
+from eosctl.messages import note
+from eosctl.substances.substance import Substance
+from eosctl.tables.arguments import parse_value, suggestion
 from eosctl.tables.headers import Header, parse_header
-from eosctl.tables.quantities import DILUTE, EDGES, SATURATION, Own
+from eosctl.tables.quantities import DILUTE, EDGES, SATURATION, Own, fraction_quantity
 
 Item = TypeVar("Item")
 PROPERTIES = ("p_sat", "rho_liq", "rho_vap", "rho", "p", "w", "cv", "cp", "w_eos", *DILUTE, "T_sat", *EDGES, *MODELS)
@@ -36,6 +39,38 @@ class DataSet(NamedTuple):
     headers: dict[str, Header]  # of the inputs and of `points.name`, each with the unit that it was read in
     block: int = 0  # counted from 1
     doi: str = ""
+    weights: Array | None = None  # from a column of them
+
+    @builtins.property
+    def source(self) -> str:
+        """Its name without that of its block."""
+        return self.file.partition(", block ")[0] if self.block else self.file
+
+    def is_named(self, name: str) -> bool:
+        """By its own name, its paper's or its file's."""
+        own = (
+            self.file,
+            self.source,
+            self.path,
+            base_name(self.path),
+            stem(self.path),
+            f"{self.source}, block {self.block}",
+        )
+        return name.casefold() in map(str.casefold, own) or self.path.endswith(f"/{name}")
+
+    def as_shares(self, model: Substance, text: str, whole: str) -> Array:
+        """A difference such as `2kPa` or `3%`, relative to each value. That of a mole fraction stays a difference."""
+        points = self.points
+        if text.strip().endswith(("%", "ppm")) or points.is_fraction:
+            quantity = fraction_quantity("z")
+            sizes = np.ones(points.values.size)
+        else:
+            quantity, sizes = model.vocabulary().quantity(points.name), np.abs(points.values)
+        given = parse_value(quantity, text, quantity.unit("molar"), whole, note)
+        if given.values.size > 1 or given.values[0] < 0 or not (given.has_unit or points.is_fraction):
+            raise InputError(f"{whole}: expected a size with its unit, such as 0.5% or 2kPa")
+        with np.errstate(all="ignore"):
+            return given.unit.difference().to_si(given.values, model.at_points(points.z).basis) / sizes
 
     @builtins.property
     def place(self) -> str:
@@ -56,6 +91,7 @@ class DataSet(NamedTuple):
             uncertainty=self.uncertainty[keep],
             labels={name: kept(cells) for name, cells in self.labels.items()},
             input_uncertainties={name: values[keep] for name, values in self.input_uncertainties.items()},
+            weights=None if self.weights is None else self.weights[keep],
         )
 
     def usable(self) -> DataSet:

@@ -37,7 +37,7 @@ _FLAGS = {
 
 
 def footnotes(sets: Sequence[DataSet], absolute: bool = False) -> list[str]:
-    papers = [f"{data.file.partition(', block ')[0]}: doi:{data.doi}" for data in sets if data.doi]
+    papers = [f"{data.source}: doi:{data.doi}" for data in sets if data.doi]
     fractions = [f"{data.property}: measured - calculated, in mol %" for data in sets if data.points.is_fraction]
     return list(dict.fromkeys(papers if absolute else fractions + papers))
 

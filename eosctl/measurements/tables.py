@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import compress
 
@@ -35,25 +36,30 @@ class Measurements(Resolver):
     """Each column is read when first needed."""
 
     def __init__(
-        self, source: str | InputFile, substance: Substance | None, reading: ReadOptions, weighed: bool = False
+        self,
+        source: str | InputFile,
+        substance: Substance | None,
+        reading: ReadOptions,
+        weighed: bool = False,
+        shown: bool = False,
     ) -> None:
-        """`weighed` says that the uncertainties are to be used."""
+        """Uncertainties are read to be `weighed`; or to be `shown`, which a fault in them does not stop."""
         source = InputFile(source, reading.encoding, reading.sheet, note) if isinstance(source, str) else source
         super().__init__(source.name, source, substance, reading)
-        self.path, self._fill_down, self._weighed = self.table.name, reading.fill_down, weighed
+        self.path, self._fill_down, self.is_weighed = self.table.name, reading.fill_down, weighed
         self.name = stem(self.path)
         if not self.rows.lines:
             raise InputError(f"{self.path} has a header but no rows")
         self.read_as_properties()
         self.used: set[int] = set()
         self.liquid = np.nan  # of every row, where the headers give its phase
-        self._as_read: dict[str, Header] = {}
+        self.as_read: dict[str, Header] = {}
         self.problems: dict[str, dict[int, str]] = {}
         if reading.fill_down:
             pairs = zip(self.table.headers, self.rows.columns, strict=True)
             self.rows = self.rows._replace(columns=[filled_down(c) if h.name == "T" else c for h, c in pairs])
         self._all_rows, self._kept, self.left_out = self.rows, np.ones(len(self.rows.lines), bool), LeftOut()
-        self.has_company = False
+        self.has_company, self._shown = False, shown
 
     def choose_among_files(self, count: int) -> None:
         """Apply --where to this as one of some files, any of which may lack a column."""
@@ -72,7 +78,7 @@ class Measurements(Resolver):
         as_volume = name not in self.names and self.has(name)
         field = self.field(name.replace("rho", "v") if as_volume else name, basis)
         self.used.update(field.headers)
-        (numbers, self.problems[name]), self._as_read[name] = field.read(self.table, self.rows, basis), field.header
+        (numbers, self.problems[name]), self.as_read[name] = field.read(self.table, self.rows, basis), field.header
         with np.errstate(all="ignore"):
             return field.unit.to_si(numbers, basis) ** (-1 if as_volume else 1)
 
@@ -83,11 +89,11 @@ class Measurements(Resolver):
             for row in (~(values > 0)).nonzero()[0].tolist():
                 where = self.table.where(self.rows.lines[row])
                 raise InputError(
-                    self._problem(name, row).message if np.isnan(values[row]) else f"{where}: {name} must be above zero"
+                    self.problem(name, row).message if np.isnan(values[row]) else f"{where}: {name} must be above zero"
                 )
         return columns
 
-    def _problem(self, name: str, row: int) -> Problem:
+    def problem(self, name: str, row: int) -> Problem:
         if row in self.problems[name]:
             return Problem(status.BAD_INPUT, self.problems[name][row])
         message = f"{self.table.name}, line {self.rows.lines[row]}: no value for {name}"
@@ -106,18 +112,49 @@ class Measurements(Resolver):
         self.used.update(own)
         k = self.table.only([k for k in own if headers[k].coverage == 1] or own, f"the uncertainty of {name}")
         header, cells = headers[k], [cell.strip() for cell in self.rows.columns[k] if cell.strip()]
-        if header.assumption and self._weighed:
+        if header.assumption and (self.is_weighed or self._shown):
             note(f"{self.table.name}: {header.assumption}")
         if not header.unit and cells and all(cell.endswith("%") for cell in cells):
             header = header._replace(unit=QUANTITIES["q"].parse_unit("%"))
         self.table.settle(self.rows, k, note)
         numbers, problems = self.table.numbers(self.rows, k, header)
-        for row, problem in problems.items():
+        for row, problem in problems.items() if not self._shown else ():
             self.problems[key].setdefault(row, problem)
         unit = header.unit or self.field(name, basis).unit
         with np.errstate(all="ignore"):
             scaled = unit.difference().to_si(numbers, basis) / header.coverage
             return scaled if unit.label in ("", "%", "ppm") else scaled / np.abs(values)
+
+    def stated_uncertainty(self, basis: Basis, name: str, values: Array) -> Array:
+        """NaN unless the command has a use for it."""
+        try:
+            with np.errstate(all="ignore"):
+                return self.uncertainty(basis, name, values) if self.is_weighed or self._shown else values * np.nan
+        except InputError as error:
+            if not self._shown:
+                raise
+            note(f"the uncertainty of {name} is left out: {error}")
+            return values * np.nan
+
+    def weights(self) -> Array | None:
+        """Of a column `weight` that has no unit, and so is no mass. An empty cell is 1."""
+        headers = self.table.headers
+        if not (
+            own := [
+                k for k, h in enumerate(headers) if re.fullmatch(r"(?i)\s*weight\s*(\[[-1]?\]|\([-1]\))?\s*", h.text)
+            ]
+        ):
+            return None
+        self.used.update(own)
+        if not self.is_weighed:
+            return self.table.numbers(self.rows, own[0])[0] if self._shown else None
+        self.table.settle(self.rows, k := self.table.only(own, "the weights"), note)
+        weights, problems = self.table.numbers(self.rows, k)
+        for row in sorted({*problems, *((weights < 0) | (weights > 1e30)).nonzero()[0].tolist()}):
+            place = self.table.where(self.rows.lines[row], k)
+            raise InputError(problems.get(row, f"{place}: a weight is a number from zero up"))
+        note(f"{self.path}: the column {headers[k].text.strip()!r} multiplies each point's weight in the fit")
+        return np.nan_to_num(weights, nan=1.0)
 
     def note_unused_uncertainties(self) -> None:
         if unused := [k for k, header in enumerate(self.table.headers) if header.uncertainty and k not in self.used]:
@@ -147,7 +184,7 @@ class Measurements(Resolver):
         others = [k for k, header in enumerate(self.table.headers) if k not in self.used and not header.uncertainty]
         if not asked and (unused := list(filter(self.holds_numbers, others))):
             note(f"{self.table.name}: not compared: {self.table.listed(unused)}")
-        if self._weighed:
+        if self.is_weighed:
             self.note_unused_uncertainties()
         # An empty cell is no point, if its row has a value for another property.
         present = [~np.isnan(data.points.values) | np.array(list(map(_is_bad, data.problems))) for data in sets]
@@ -177,7 +214,7 @@ class Measurements(Resolver):
         wanted, column = {"p_sat": "p", "T_sat": "T"}.get(name, name), self.column_of(name, asked)
         given, values = {key: self.column(basis, key) for key in self.inputs_of(name)}, self.column(basis, column)
         data = self._points(basis, Points(wanted, given, values), column, labels)
-        return data._replace(property=name, headers=data.headers | {wanted: self._as_read[column]})
+        return data._replace(property=name, headers=data.headers | {wanted: self.as_read[column]})
 
     def conditions(self, basis: Basis, name: str, labels: Sequence[str]) -> DataSet:
         """Every row's T or p, as the input of points that have yet to get what was measured at them."""
@@ -187,14 +224,13 @@ class Measurements(Resolver):
     def _points(self, basis: Basis, points: Points, column: str, labels: Sequence[str]) -> DataSet:
         """With their uncertainties, problems, phases and labels. `column` is where the values were read from."""
         given, values = points.given, points.values
-        with np.errstate(all="ignore"):
-            uncertainty = self.uncertainty(basis, column, values) if self._weighed else values * np.nan
-            of_inputs = {key: self.uncertainty(basis, key, given[key]) for key in given if self._weighed}
+        uncertainty = self.stated_uncertainty(basis, column, values)
+        of_inputs = {key: self.stated_uncertainty(basis, key, given[key]) for key in given}
         problems: list[Problem | None] = [None] * values.size
         for key, numbers in ((column, values), *given.items()):
             for row in {*np.isnan(numbers).nonzero()[0].tolist(), *self.problems[key]}:
                 if not _is_bad(problems[row]):
-                    problems[row] = self._problem(key, row)
+                    problems[row] = self.problem(key, row)
         side = None if np.isnan(self.liquid) else np.full(values.size, self.liquid)
         if "phase" in self.names:
             side = liquid_labels(self.labels("phase"))
@@ -208,5 +244,6 @@ class Measurements(Resolver):
             uncertainty,
             {label: own for label in labels if (own := self.labels(label))},
             {key: numbers for key, numbers in of_inputs.items() if not np.isnan(numbers).all()},
-            {key: self._as_read[key] for key in given},
+            {key: self.as_read[key] for key in given},
+            weights=self.weights(),
         )

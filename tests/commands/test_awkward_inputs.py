@@ -119,13 +119,12 @@ def test_text_is_copied_as_a_spreadsheet_shows_it(run):
 
 
 def test_an_uncertainty_shown_as_a_percentage(run):
-    from eosctl.measurements.files import data_sets
-    from eosctl.measurements.tables import Measurements
+    from eosctl.measurements.files import data_sets, open_data
     from eosctl.substances.catalog import find
     from eosctl.tables.read.reader import ReadOptions
 
     (data,) = data_sets(
-        find("R134a"), [Measurements("percent-uncertainty.xlsx", find("R134a"), ReadOptions(), weighed=True)], ()
+        find("R134a"), open_data(["percent-uncertainty.xlsx"], find("R134a"), ReadOptions(), weighed=True), ()
     )
     assert data.uncertainty == approx([0.001 / 2])  # the cell shows U = 0.10 %, which is expanded
 

@@ -149,7 +149,7 @@ def test_a_fit_that_did_not_converge_says_so(cli):
     [
         ("coefficients R227ea bad.csv", "line 3"),
         ("coefficients R227ea good.csv --free nothing", "matches no adjustable number"),
-        ("coefficients R227ea good.csv --weight cv=2", "the properties and files here"),
+        ("coefficients R227ea good.csv --weight cv=2", "the properties and sets here"),
         ("coefficients R227ea good.csv --weight w=-1", "from zero up"),
         ("structure R227ea good.csv", "vapour pressures and liquid densities"),
         ("ancillary R227ea good.csv", "not to w"),

@@ -27,7 +27,7 @@ def show_ancillaries(
         raise StateError(f"there is nothing to compare with: {model.surface.defect}")
     top = max(ancillary.T_r for ancillary in model.ancillaries.values())
     first, T = temperature_grid(model, inputs, units, extrapolate, top)
-    values = {name: ancillary(T) for name, ancillary in model.ancillaries.items()}
+    values = {name: own.everywhere(T) if extrapolate else own(T) for name, own in model.ancillaries.items()}
     columns, summary = [first, *(si_column(name, value, model, units) for name, value in values.items())], []
     for name, deviations in ancillary_deviations(model, T).items() if compare else ():
         columns.append(Column(f"{name}_dev", deviations, "%", f"deviation of {name}", digits=4))
@@ -39,9 +39,10 @@ def show_ancillaries(
     for line in summary if out.format != "table" else ():
         say(line)
     for name, value in values.items():
-        if (np.isnan(value) & ~np.isnan(T)).any():
-            say(
-                f"error: the {name} ancillary has no real value where its base, {model.ancillaries[name].theta},"
-                " is negative"
-            )
+        own = model.ancillaries[name]
+        if (beyond := ~own.covers(T) & ~np.isnan(T)).any():
+            sentence = f"the {name} ancillary holds only {own.span}, and `eosctl sat` gives the values beyond"
+            say(f"{'warning' if extrapolate else 'error'}: {sentence}")
+        if (np.isnan(value) & ~np.isnan(T) & ~beyond).any():
+            say(f"error: the {name} ancillary has no real value where its base, {own.theta}, is negative")
     return int(np.isnan(list(values.values())).any())

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
+from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.errors import InputError
 from eosctl.measurements.comparison import Comparison, Statistics, Summary
 from eosctl.measurements.data_sets import DataSet
+from eosctl.measurements.point_tables import UNCERTAINTY
 from eosctl.substances.substance import Substance
 from eosctl.tables.arguments import split_list
 from eosctl.tables.quantities import QUANTITIES
-from eosctl.tables.units import NO_AMOUNT
+from eosctl.tables.units import NO_AMOUNT, Unit
 from eosctl.tables.write.columns import Column, from_rows, number, text
 
 
@@ -32,11 +36,14 @@ def _origins(rows: Sequence[tuple[Substance, Sequence[DataSet]]], fluids: bool) 
 def summary_columns(summaries: Sequence[Summary], system: str, absolute: bool, fluids: bool) -> list[Column]:
     T, p, rows = QUANTITIES["T"].unit(system), QUANTITIES["p"].unit(system), []
     for s in summaries:
-        spans = [float(f"{unit.from_si(x, NO_AMOUNT):.12g}") for unit, x in zip((T, T, p, p), s.spans, strict=True)]
-        unit = [s.unit] if absolute else []
-        rows.append(
-            (s.dataset, s.property, s.model.name, *s.statistics, *unit, *spans, s.extrapolated, s.not_evaluated)
-        )
+        ends = [
+            unit.from_si(end.reduce(s.gathered(attrgetter(name))), NO_AMOUNT)
+            for name, unit in (("T", T), ("p", p))
+            for end in (np.fmin, np.fmax)
+        ]
+        counts = (s.gathered(attrgetter("codes")) == status.EXTRAPOLATED).sum(), s.size - s.statistics.N
+        names, spans = (s.dataset, s.property, s.model.name), [float(f"{end:.12g}") for end in ends]
+        rows.append((*names, *s.statistics, *[s.unit] * absolute, *spans, *counts))
     headers = [
         *map(text, ("dataset", "property", "model")),
         number("N", exact=True),
@@ -46,6 +53,24 @@ def summary_columns(summaries: Sequence[Summary], system: str, absolute: bool, f
         *(number(name, exact=True) for name in ("extrapolated", "not_evaluated")),
     ]
     return [*from_rows(headers, rows), *_origins([(s.model, s.parts) for s in summaries], fluids)]
+
+
+def shares_within(summaries: Sequence[Summary], limits: Sequence[str]) -> dict[str, Array]:
+    """For each limit, the percentage of each row's evaluated points that are within it, where its unit suits."""
+    shares = {}
+    for limit in limits:
+        inside, faults = dict[int, Array](), list[InputError]()
+        for one in {id(one): one for summary in summaries for one, _ in summary.members}.values():
+            try:
+                excess = np.abs(one.deviations()) / 100 - one.data.as_shares(one.model, limit, f"--within {limit}")
+                inside[id(one)] = np.where(np.isnan(excess), np.nan, excess <= 0)
+            except InputError as fault:
+                faults.append(fault)
+        if not inside:
+            raise faults[0]
+        flags = [summary.gathered(lambda one: inside.get(id(one), one.T * np.nan)) for summary in summaries]  # noqa: B023
+        shares[f"within {limit}"] = 100 * np.array([Statistics.of(own).BIAS for own in flags])
+    return shares
 
 
 def with_whole_ranges(columns: list[Column]) -> list[Column]:
@@ -107,3 +132,35 @@ def point_columns(
     ]
     origins = _origins([(c.model, [c.data]) for c in comparisons for _ in c.phase], fluids)
     return [*from_rows(headers, rows), *origins, *fractions]
+
+
+def source_columns(comparisons: Sequence[Comparison], system: str, has_fluid: bool) -> list[Column]:
+    """What else the points need to be read back: their inputs, uncertainties and weights."""
+
+    def cells(name: str, of: Callable[[Comparison], list[str]]) -> Column:
+        return Column(name, [cell for one in comparisons for cell in of(one)])
+
+    def numbers(name: str, unit: str, of: Callable[[Comparison], Array | None]) -> Iterator[Column]:
+        values = np.concatenate([one.T * np.nan if (own := of(one)) is None else own for one in comparisons])
+        if not np.isnan(values).all():
+            yield Column(name, np.array(_as_read(values)), unit, exact=True)
+
+    def given(name: str, unit: Unit, one: Comparison) -> Array | None:
+        return None if (own := one.data.points.given.get(name)) is None else unit.from_si(own, one.basis)
+
+    def uncertainty(name: str, unit: Unit, one: Comparison) -> Array | None:
+        own = one.data.input_uncertainties.get(name)
+        return None if own is None else unit.difference().from_si(own * one.data.points.given[name], one.basis)
+
+    columns = [] if has_fluid else [cells("fluid", lambda one: [one.model.identity.name] * one.T.size)]
+    columns.append(cells("source", lambda one: one.data.labels.get("source") or [one.data.source] * one.T.size))
+    columns.append(cells("inputs", lambda one: [" ".join(one.data.points.given)] * one.T.size))
+    units = {
+        name: c.model.vocabulary().quantity(name).unit(system) for c in comparisons for name in c.data.points.given
+    }
+    for name, unit in units.items():
+        columns += numbers(name, unit.label, partial(given, name, unit)) if name not in ("T", "p") else ()
+    columns += numbers(UNCERTAINTY, "%", lambda one: 100 * one.data.uncertainty)
+    for name, unit in units.items():
+        columns += numbers(f"u({name})", unit.label, partial(uncertainty, name, unit))
+    return [*columns, *numbers("weight", "", lambda one: one.data.weights)]

@@ -11,6 +11,7 @@ from eosctl.commands import options
         "export R1243zf --to coolprop --output R1243zf.json",
         "export my-fit.toml --output MYFLUID.FLD",
         "export R134a --to toml",
+        "export my-pair.toml --output pair.json",
     ),
 )
 @options.fluid_argument()
@@ -22,7 +23,8 @@ from eosctl.commands import options
 def command(**settings: Any) -> int:
     """Write a model for CoolProp or REFPROP, or as a file to edit.
 
-    Both programs need ancillary equations; a model that lacks them gets them fitted to its saturation curve.
+    Both programs need ancillary equations; a model that lacks sound ones gets them fitted to its saturation curve.
+    Of a mixture, CoolProp's format holds the pairs, which teqp reads too.
     """
     from eosctl.commands.export.run import export_model
 

@@ -47,7 +47,14 @@ _common = options.stacked(
         "weights",
         metavar="NAME=W",
         multiple=True,
-        help="Weigh a property or a file. A weight of 1 stands for an uncertainty of 0.1 %.",
+        help="Weigh a property, a file or a set. A weight of 1 stands for an uncertainty of 0.1 %.",
+    ),
+    click.option(
+        "--sigma",
+        "sigmas",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="Set the standard uncertainty of a property, a file or a set, such as cv=3% or 'Li 2020:p_sat=2kPa'.",
     ),
     click.option(
         "--holdout",

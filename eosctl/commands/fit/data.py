@@ -9,11 +9,10 @@ import numpy as np
 
 from eosctl.engine.transport_values import models_for
 from eosctl.errors import InputError
-from eosctl.fitting.weights import Weighted, names_file, split_off, weighted
-from eosctl.measurements.data_sets import DataSet, property_named
+from eosctl.fitting.weights import Weighted, split_off, weighted
+from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.files import DataOptions, data_sets, open_data
 from eosctl.measurements.points import Points
-from eosctl.messages import note
 from eosctl.substances.pure.model import Model
 from eosctl.tables.quantities import EDGES
 from eosctl.tables.read.reader import ReadOptions
@@ -30,11 +29,14 @@ class FitOptions(NamedTuple):
     weights: Sequence[str] = ()
     holdout: float = 0.0
     by: str | None = None
+    sigmas: Sequence[str] = ()
+    where: Sequence[str] = ()  # for the record
 
     @property
     def recorded(self) -> dict[str, object]:
         """What the fluid file keeps of them."""
-        return {"seed": self.seed, "weights": self.weights, "holdout": self.holdout, "by": self.by}
+        given = {key: own for key, own in (("sigmas", self.sigmas), ("where", self.where)) if own}
+        return {"seed": self.seed, "weights": self.weights, "holdout": self.holdout, "by": self.by, **given}
 
 
 class Data(NamedTuple):
@@ -59,6 +61,8 @@ def read_sets(
 ) -> list[DataSet]:
     by, opened = options.by, open_data(files, model, reading, weighed=True)
     sets = data_sets(model, opened, DataOptions(options.properties).wanted(), [by] if by else [], why_not)
+    sets = [data if data.weights is None else data.subset(data.weights > 0) for data in sets]
+    sets = [data for data in sets if data.lines.size]
     for data in sets:  # a fit must not rest on fewer points than its user thinks
         for line, problem, value in zip(data.lines, data.problems, data.points.values, strict=True):
             if problem:
@@ -92,25 +96,16 @@ def read_fit_data(
     """
 
     def as_fitted(data: DataSet) -> DataSet:
-        return _as_vapor_pressures(data) if data.block and data.property == "T_sat" else data
+        return _as_vapor_pressures(data) if data.property == "T_sat" else data
 
     def why_not(data: DataSet) -> str:
         is_other = bool(only) and as_fitted(data).property not in only
         return _why_not_for_equation(data) or f"this fit is to {', '.join(only)}, and not to {data.property}" * is_other
 
-    return fit_data(list(map(as_fitted, read_sets(model, files, options, reading, why_not))), options)
+    return fit_data(model, list(map(as_fitted, read_sets(model, files, options, reading, why_not))), options)
 
 
-def fit_data(sets: list[DataSet], options: FitOptions) -> Data:
-    factors = {}
-    for item in options.weights:
-        name, _, number = item.rpartition("=")
-        try:
-            factors[name if any(names_file(name, data) for data in sets) else property_named(name)] = float(number)
-        except ValueError:
-            raise InputError(f"--weight {item}: expected a property or one of the files, then = and a number") from None
-        if not (name and 0 <= float(number) < 1e30):
-            raise InputError(f"--weight {item}: a weight is a number from zero up")
+def fit_data(model: Model, sets: list[DataSet], options: FitOptions) -> Data:
     fitted, held_out = split_off(sets, options.holdout, np.random.default_rng(options.seed))
-    weighed = weighted(fitted, factors, note)
+    weighed = weighted(model, fitted, options.weights, options.sigmas)
     return Data(sets, weighed, held_out, [item.data for item in weighed])

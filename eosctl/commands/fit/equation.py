@@ -13,6 +13,7 @@ from eosctl.fitting.coefficients import fit_coefficients
 from eosctl.fitting.constraints import Critical, critical_to_keep, penalties_from, stated_critical
 from eosctl.fitting.coverage import gaps
 from eosctl.fitting.fitted_model import fitted_model, record
+from eosctl.fitting.holding import with_undetermined_held
 from eosctl.fitting.parameters import free_parameters
 from eosctl.fitting.regression import steers_search
 from eosctl.fitting.structure import Settings, fit_structure, term_counts
@@ -65,6 +66,7 @@ def adjust_coefficients(
     parameters, penalties = free_parameters(parent, free, fix), [] if no_penalties else penalties_from(parent)
     with progress(None) as advance:
         fit = fit_coefficients(parent, data.fitted, parameters, held, penalties, not least_squares, max_steps, advance)
+        fit = with_undetermined_held(parent, fit, held, penalties, not least_squares, max_steps)
     settings = {"free": free, "fix": fix, "penalties": not no_penalties, "as_printed": loading.as_printed}
     notes = record("coefficients", parent, data.everything, options.recorded | descent.recorded(held) | settings)
     model = fitted_model(parent, fit.model, options.name)

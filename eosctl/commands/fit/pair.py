@@ -11,11 +11,11 @@ from eosctl.commands.fit.report import finish
 from eosctl.commands.progress import progress
 from eosctl.errors import InputError
 from eosctl.fitting.fitted_model import record
-from eosctl.fitting.pair import KNOWN, PairFit, fit_pair, has_equilibria
+from eosctl.fitting.pair import PairFit, fit_pair, has_equilibria
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.remarks import hint_at_units
 from eosctl.messages import note, warn
-from eosctl.substances.blend.fitted_pair import PREFIX, starting_pair
+from eosctl.substances.blend.fitted_pair import starting_pair
 from eosctl.substances.blend.model import Blend
 from eosctl.substances.blend.pairs import ESTIMATE, KEYS
 from eosctl.substances.catalog import LoadOptions, find
@@ -41,13 +41,15 @@ def _at_its_composition(blend: Blend, data: DataSet) -> DataSet:
 
 
 def _cautions(result: PairFit) -> Iterator[str]:
-    fitted = {parameter.key.removeprefix(PREFIX) for parameter in result.fit.parameters}
-    for name, reach in result.reach.items():
-        if reach > KNOWN[name]:
-            size = f"it may be off by {reach:.2g}" if reach < 1 else "they hardly depend on it"
-            size = "they are of one composition" if np.isinf(reach) else size
-            outcome = "do not rely on its fitted value" if name in fitted else "it keeps its starting value"
-            yield f"the data do not determine {name} ({size}); {outcome}"
+    fitted = set(result.reach) - set(result.held)
+    for name in result.undetermined:
+        reach = result.reach[name]
+        size = f"it may be off by {reach:.2g}" if reach < 1 else "they hardly depend on it"
+        size = "they are of one composition" if np.isinf(reach) else size
+        outcome = "do not rely on its fitted value" if name in fitted else "it keeps its starting value"
+        yield f"the data do not determine {name} ({size}); {outcome}"
+    if not fitted:
+        yield "the data determine no parameter, so the pair is as it started; --free fits one all the same"
     if not has_equilibria(result.sets):
         yield "the data have no bubble or dew points, so those of this pair are untested"
     if fitted & {"beta_v", "gamma_v"} and not any(item.data.property.startswith(("rho", "Z")) for item in result.sets):
@@ -76,12 +78,11 @@ def adjust_pair(
     sets = [_at_its_composition(parent, data) for data in read_sets(parent, files, options, reading)]
     start.require([data.property for data in sets])
     hint_at_units(start, sets)
-    data = fit_data(sets, options)
+    data = fit_data(start, sets, options)
     with progress(None) as advance:
         result = fit_pair(start, data.fitted, names, not least_squares, max_steps, advance)
     settings = {"free": names, "fresh": fresh, "robust": not least_squares, "max_steps": max_steps}
-    undetermined = [name for name, reach in result.reach.items() if reach > KNOWN[name]]
-    notes = record("pair", parent, sets, options.recorded | settings | {"undetermined": ", ".join(undetermined)})
+    notes = record("pair", parent, sets, options.recorded | settings | {"undetermined": ", ".join(result.undetermined)})
     notes["parent_citation"] = pair.source
     if lost := sum(item.sigma.size for item in data.fitted) - result.fit.residuals.size:
         warn(f"{lost} points are left out, since the model has no such state; `eosctl deviations` names them")

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterator, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, TextIO
 
 import numpy as np
 
 from eosctl.commands.fit.data import Data, FitOptions
+from eosctl.commands.fit.worse import drifted, worse_properties
 from eosctl.files import base_name
 from eosctl.fitting.coefficients import Fit
+from eosctl.fitting.weights import Weighted
 from eosctl.measurements.comparison import compare, summarise
 from eosctl.measurements.remarks import footnotes, warn_of_phases
 from eosctl.messages import note, say, warn
@@ -24,7 +29,41 @@ _POOR = 4.0  # a reduced chi-square above this means deviations of twice the unc
 
 
 def store(model: Model, notes: dict[str, Any], path: str, warnings: Sequence[str] = ()) -> None:
-    Output("toml", path).write_text(as_toml(with_fit_record(model, notes, warnings)))
+    sentences = [f"{text[0].upper() if text.startswith(('th', 'even')) else text[0]}{text[1:]}." for text in warnings]
+    Output("toml", path).write_text(as_toml(with_fit_record(model, notes, sentences)))
+
+
+def say_first(losses: Sequence[str], out: Output) -> None:
+    """A report for reading keeps them if it is saved, and standard error is not."""
+    for sentence in losses:
+        warn(sentence)
+    if losses and out.format == "table" and not sys.stdout.isatty() and not _share_a_file(sys.stdout, sys.stderr):
+        out.write_text("".join(f"warning: {sentence}\n" for sentence in losses) + "\n")
+
+
+def _share_a_file(one: TextIO, other: TextIO) -> bool:
+    with suppress(OSError, ValueError):
+        return os.path.sameopenfile(one.fileno(), other.fileno())
+    return False
+
+
+def raised_uncertainties(sets: Sequence[Weighted]) -> Entry:
+    """For the record of the fit; nothing if there are none."""
+    rows = [
+        {"set": item.data.file, "property": item.data.property, "from": _rounded(100 * item.raised_from)}
+        | {"to": _rounded(100 * item.uncertainty.min())}
+        for item in sets
+        if item.raised_from
+    ]
+    return {"raised_uncertainties": rows} if rows else {}
+
+
+def say_raised(sets: Sequence[Weighted]) -> None:
+    for row in raised_uncertainties(sets).get("raised_uncertainties", ()):
+        note(
+            f"{row['property']} of {row['set']} scatters by {row['to']:.2g} %, so that is the floor of its uncertainty,"
+            f" which was {row['from']:.2g} %; --sigma sets another"
+        )
 
 
 def _statistics(before: Model, after: Model, data: Data) -> list[columns.Column]:
@@ -140,10 +179,13 @@ def finish(
         notes["reduced_chi_square"] = _rounded(fit.chi_square)
     notes |= {key: found for key, found in (("down_weighted", down_weighted), ("offset", offset)) if found}
     notes["standard_errors"] = [
-        {"key": parameter.key, "error": float(f"{error:.3g}")} for parameter, _, error, _ in rows
+        {"key": parameter.key, "error": float(f"{error:.3g}")} for parameter, _, error, _ in rows if error >= 0
     ]
-    sentences = [f"this fit did not converge: {trouble}"] * bool(trouble) + list(cautions)
-    store(after, notes, path, [f"{text[0].upper()}{text[1:]}." for text in sentences])
+    losses = list(worse_properties(before, after, data))
+    losses += drifted(before, after, data) if notes["method"] == "coefficients" else ()
+    sentences = [f"this fit did not converge: {trouble}"] * bool(trouble) + [*losses, *cautions]
+    store(after, notes | raised_uncertainties(fit.sets), path, sentences)
+    say_first(losses, out)
     objective = _summary(fit, len(down_weighted))
     if out.format == "table":
         headers = [
@@ -167,6 +209,7 @@ def finish(
             advice = "; --free cp0 lets it" if one.property == "cp0" and notes["method"] == "coefficients" else ""
             note(f"{one.property} of {one.file} cannot affect this fit{advice}")
     warn_of_phases([compare(after, one) for one in data.everything])
+    say_raised(fit.sets)
     for line in _findings(fit, data, down_weighted, offset):
         say(line)
     for caution in cautions:

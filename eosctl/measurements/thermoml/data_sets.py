@@ -20,12 +20,13 @@ from eosctl.substances.blend.model import Blend
 from eosctl.substances.catalog import find
 from eosctl.substances.fluid_file.records import Identity
 from eosctl.substances.pure.model import Model
+from eosctl.substances.substance import Substance
 from eosctl.tables.read.source import InputFile
 
 _SAME_SHARE = 1e-3  # in mole fraction: a blend's composition, as a paper rounds it
 
 
-def of_blend(blend: Model, data: DataSet, skips: Skips) -> DataSet:
+def of_blend(blend: Substance, data: DataSet, skips: Skips) -> DataSet:
     """The points that have a blend's own composition."""
     assert data.points.z is not None
     own = np.array([[mol] for mol, _ in blend.composition.shares.values()])

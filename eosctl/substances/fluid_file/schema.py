@@ -35,6 +35,7 @@ _ROWS = {name: {f"{key}?" if key in DEFAULTS else key: NUMBER for key in f.param
 _ROWS["square_well"] |= {"order": one_of(2, 3, 4), "b0": POSITIVE, "r": POSITIVE}
 _ROWS["patel_teja"] |= {"b": POSITIVE, "Tc": POSITIVE, "R": POSITIVE}
 _ANCILLARY = {"form": one_of(*FORMS), "theta?": one_of(*THETAS), "T_r": POSITIVE, "value_r": POSITIVE}
+_ANCILLARY |= {"T_min?": POSITIVE, "T_max?": POSITIVE}
 _MODEL = {
     "citation": TEXT,
     "doi?": TEXT,
@@ -134,6 +135,8 @@ _SINCE_FORMAT_2 = {
 def needed_format(document: Toml) -> int:
     owners = *document["models"].values(), *document.get("transport", {}).values()
     if any("truncated" in table for owner in owners for table in owner.get("checks", ())):
+        return 4
+    if any({"T_min", "T_max"} & set(table) for owner in owners for table in owner.get("ancillaries", {}).values()):
         return 4
     if any(is_blend(model) and ("fit" in model or "basis" not in model) for model in document["models"].values()):
         return 3

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -56,6 +57,7 @@ def with_ancillaries(model: Model, ancillaries: Mapping[str, Ancillary]) -> Mode
             "form": ancillary.form,
             "T_r": ancillary.T_r,
             "value_r": ancillary.value_r / (MPA if name == "p" else MOL_DM3),
+            **{key: T for key, T in (("T_min", ancillary.T_min), ("T_max", ancillary.T_max)) if 0 < T < math.inf},
             "terms": [{"n": n, "t": t} for n, t in zip(ancillary.n.tolist(), ancillary.t.tolist(), strict=True)],
         }
         for name, ancillary in ancillaries.items()
@@ -69,9 +71,10 @@ def with_ancillaries(model: Model, ancillaries: Mapping[str, Ancillary]) -> Mode
 
 def with_fit_record(model: Model, record: dict[str, Any], notes: Sequence[str] = ()) -> Model:
     """A fit of the ancillaries is added to the record of the equation's own, if there is one."""
+    kept = model.spec.get("notes", ()) if record["method"] == "ancillary" else ()
     if record["method"] == "ancillary" and "fit" in model.spec:
         record = model.spec["fit"] | {"ancillaries": record}
-    spec = _without(model.spec, "fit") | ({"notes": list(notes)} if notes else {})
+    spec = _without(model.spec, "fit") | ({"notes": list(dict.fromkeys([*kept, *notes]))} if notes else {})
     return model.replaced(spec | {"fit": record})
 
 

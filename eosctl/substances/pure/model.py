@@ -345,6 +345,8 @@ class Model(Substance):
                 _column(table["terms"], "n"),
                 _column(table["terms"], "t"),
                 table.get("theta", THETAS[0]),
+                table.get("T_min", 0.0),
+                table.get("T_max", np.inf),
             )
             for name, table in self.spec.get("ancillaries", {}).items()
         }

@@ -1,6 +1,6 @@
 """Write the computed and simulated files in examples/.
 
-    python tools/simulate_examples.py
+    python -m tools.simulate_examples
 
 Properties come from CoolProp, and the instruments are modelled from their physics, so that nothing here passes through
 the code that these files test.
@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 from CoolProp.CoolProp import PT_INPUTS, QT_INPUTS, AbstractState, PropsSI, iphase_liquid
 from scipy.integrate import quad
+
+from tests.thermoml import Column, block, document, tag
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 LAGO = "Lago et al., Int. J. Refrig. 155 (2023) 154"
@@ -206,6 +208,39 @@ def r32_r1234yf(rng):
     )
 
 
+def literature(rng):
+    """Three papers as the ThermoML archive has them: one with a misprint, and one on an isomer."""
+    r1243zf, both = ("3,3,3-trifluoroprop-1-ene", "C3H3F3"), ("Liquid", "Gas")
+
+    def measured(label, values, percent):
+        stated = tag(
+            "PropUncertainty",
+            tag("nUncertAssessNum", 1) + tag("nStdUncertValue", f"{percent * values.mean() / 100:.2g}"),
+        )
+        noisy = [f"{value:.6g}" for value in values * rng.normal(1, percent / 100, values.size)]
+        return Column(label, noisy, "Liquid", each=stated)
+
+    def vapor_pressures(T, fluid="R1243zf", compound=1):
+        column = measured("Vapor or sublimation pressure, kPa", PropsSI("P", "T", T, "Q", 0, fluid) / 1e3, 0.05)
+        return block([compound], both, [column], [Column("Temperature, K", T)])
+
+    T, p = (grid.ravel() for grid in np.meshgrid([283.15, 313.15, 343.15], [3.0, 8, 15, 25], indexing="ij"))
+    T = (T + rng.normal(0, 0.01, T.size)).round(2)
+    rho = measured("Mass density, kg/m3", PropsSI("D", "T", T, "P", 1e6 * p, "R1243zf"), 0.03)
+    densities = block([1], ["Liquid"], [rho], [Column("Temperature, K", T), Column("Pressure, kPa", 1e3 * p)])
+    misprinted = vapor_pressures(np.arange(310.0, 371, 10)).replace(">340.0<", ">341.0<")
+    papers = {
+        "a": ([r1243zf], vapor_pressures(np.arange(260.0, 331, 10)), densities),
+        "b": ([r1243zf, ("difluoromethane", "CH2F2")], misprinted, vapor_pressures(np.array([280.0, 300]), "R32", 2)),
+        "c": ([("1,1,2-trifluoroprop-1-ene", "C3H3F3")], vapor_pressures(np.array([280.0, 300]), "R134a")),
+    }
+    (EXAMPLES / "simulated/literature").mkdir(exist_ok=True)
+    for name, (compounds, *blocks) in papers.items():
+        text = document(compounds, *blocks, authors=[f"Simulation {name.upper()}"], doi="")
+        text = text.replace("?>", "?>\n<!-- Simulated with CoolProp, with noise. Nothing here was measured. -->", 1)
+        (EXAMPLES / f"simulated/literature/{name}.xml").write_text(text, encoding="utf-8")
+
+
 if __name__ == "__main__":
     densimeter(np.random.default_rng(1))
     pulse_echo()
@@ -213,3 +248,4 @@ if __name__ == "__main__":
     r1224ydz_vapor_pressure()
     heat_pump(np.random.default_rng(1))
     r32_r1234yf(np.random.default_rng(3))
+    literature(np.random.default_rng(4))

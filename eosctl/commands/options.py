@@ -206,6 +206,9 @@ def _span(text: str) -> tuple[float, float]:
 frame = stacked(
     click.option("--xlim", type=_span, metavar="LOW:HIGH", help="The horizontal axis, in the figure's units."),
     click.option("--ylim", type=_span, metavar="LOW:HIGH", multiple=True, help="The vertical axis. Repeat for panels."),
+    click.option(
+        "--log/--no-log", default=None, help="Make the pressure axis logarithmic, or not. Default: as suits it."
+    ),
 )
 fill_down = click.option("--fill-down", is_flag=True, help="Repeat a temperature or source that is printed only once.")
 where = click.option(

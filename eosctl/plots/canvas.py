@@ -20,11 +20,13 @@ from eosctl.errors import InputError
 from eosctl.files import replacing
 from eosctl.plots.labels import Label, place
 from eosctl.plots.options import AxisRange, FigureOptions
-from eosctl.plots.style import DASHES, FAINT, STYLE, as_text, plain_log_ticks, symbol, unit_label
+from eosctl.plots.style import DASHES, FAINT, STYLE, as_text, plain_log_ticks
 from eosctl.substances.pure.model import Model
 from eosctl.tables.quantities import QUANTITIES
+from eosctl.tables.write.symbols import symbol, unit_label
 
 _LEGEND_ROW = 0.185  # inches
+_LOG_SPAN = 1e4  # the most that an axis from zero covers when it is made logarithmic
 
 
 class Canvas:
@@ -119,6 +121,21 @@ class Canvas:
         elif np.isfinite(axis.get_minpos()) or axis.get_view_interval()[0] > 0:
             (axes.set_xscale if which == "x" else axes.set_yscale)("log")
 
+    def _apply_scale(self) -> None:
+        """The user's, to each axis of pressure; or failing that, of density."""
+        if self.options.log is None:
+            return
+        if not (name := next((own for own in ("p", "rho") if any(own in pair for pair in self.panels.values())), "")):
+            raise InputError("--log and --no-log are for an axis of pressure or density, and this figure has none")
+        for axes, names in self.panels.items():
+            for which, axis, own in zip("xy", (axes.xaxis, axes.yaxis), names, strict=True):
+                if own == name and (axis.get_scale() == "log") != self.options.log:
+                    low, high = axis.get_view_interval()
+                    low = low if low > 0 else max(axis.get_minpos() / 1.2, high / _LOG_SPAN)
+                    span = (low if self.options.log else 0.0, high)
+                    axes.set(**{f"{which}lim": span} if self.options.log else {})
+                    axes.set(**{f"{which}scale": "log" if self.options.log else "linear", f"{which}lim": span})
+
     def _apply_frame(self) -> None:
         names, contents = list(dict.fromkeys(y for _, y in self.panels.values())), list(self.options.ylim)
         if len(contents) not in (0, 1, len(names)):
@@ -168,6 +185,7 @@ class Canvas:
         name = self.first.identity.name
         subject = subject or (f"{name} ({self.first.name})" if len(self.models) == 1 else name)
         self.figure.suptitle(as_text(f"{subject}: {title}"), x=0.01, ha="left", size=10.5, wrap=True)
+        self._apply_scale()
         self._apply_frame()
         self._put_on_frame()
         self._legend(dashes)

@@ -39,13 +39,22 @@ def even_numbers(span: Any, about: int) -> Array:
     return inside
 
 
+def runs(values: Array, tolerance: float) -> list[Array]:
+    """Positive values in order, parted wherever two neighbours differ by more than a relative tolerance."""
+    ordered = np.sort(values)
+    return np.split(ordered, (np.diff(np.log(ordered)) > tolerance).nonzero()[0] + 1)
+
+
+def is_one_line(run: Array, tolerance: float) -> bool:
+    return bool(run[-1] <= run[0] * (1 + 3 * tolerance))
+
+
 def common_levels(values: Array, tolerance: float) -> tuple[Array, np.ndarray] | None:
-    """If measurements were made along a few lines: those lines' values, and the line of each. It is relative."""
+    """If measurements were made along a few lines: those lines' values, and the line of each."""
     if not (values.size and (values > 0).all()):
         return None
-    ordered = np.sort(values)
-    groups = np.split(ordered, (np.diff(np.log(ordered)) > tolerance).nonzero()[0] + 1)
-    if len(groups) > min(15, values.size / 2) or any(group[-1] > group[0] * (1 + 3 * tolerance) for group in groups):
+    groups = runs(values, tolerance)
+    if len(groups) > min(15, values.size / 2) or not all(is_one_line(group, tolerance) for group in groups):
         return None
     levels = np.array([np.median(group) for group in groups])
     return levels, np.abs(values[:, None] - levels).argmin(axis=1)

@@ -14,3 +14,6 @@ class FigureOptions(NamedTuple):
     connect: bool = False  # join the marked states
     panels: int | None = None  # of deviations: the most for one property
     lines: Sequence[str] = ()  # of deviations: other equations to draw
+    log: bool | None = None  # whether an axis of pressure is logarithmic; by default, as suits the figure
+    isotherms: bool = False  # of deviations: a marker for each temperature
+    bars: bool = False  # of deviations: the stated uncertainties

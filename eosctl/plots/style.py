@@ -38,39 +38,10 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "savefig.dpi": 200,
 }
-_SYMBOLS = {
-    "rho": r"\rho",
-    "cv": "c_v",
-    "cp": "c_p",
-    "cp0": "c_p^0",
-    "cv_res": r"c_v^\mathrm{r}",
-    "viscosity": r"\eta",
-    "conductivity": r"\lambda",
-    "surface_tension": r"\sigma",
-    "pip": r"\mathrm{PIP}",
-    "gruneisen": r"\Gamma",
-    "beta_a": r"\beta_\mathrm{a}",
-    "gamma_a": r"\gamma_\mathrm{a}",
-    "p_sat": r"p_\mathrm{s}",
-    "T_sat": r"T_\mathrm{s}",
-    **{f"{name}_{edge}": rf"{name}_\mathrm{{{edge}}}" for name in "Tp" for edge in ("bubble", "dew")},
-    "kinematic_viscosity": r"\nu",
-    "diffusivity": "a",
-}
 
 
 def as_text(text: str) -> str:
     return printable(text).replace("$", r"\$")
-
-
-def symbol(name: str) -> str:
-    if primes := {"_liq": "'", "_vap": "''"}.get(name[-4:]):
-        return f"{{{symbol(name[:-4])}}}{primes}"
-    return _SYMBOLS.get(name) or (name if len(name) == 1 else rf"\mathrm{{{name}}}".replace("_", r"\_"))
-
-
-def unit_label(label: str) -> str:
-    return "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(c)] if c.isdigit() and k else c for k, c in enumerate(label))
 
 
 def marker(shape: int, color: int | None = None) -> dict[str, Any]:

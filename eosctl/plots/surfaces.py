@@ -20,8 +20,9 @@ from eosctl.plots.canvas import Canvas
 from eosctl.plots.contents import Contents
 from eosctl.plots.measured import padded, widen
 from eosctl.plots.options import AxisRange
-from eosctl.plots.style import COLORS, symbol
+from eosctl.plots.style import COLORS
 from eosctl.substances.pure.model import Model
+from eosctl.tables.write.symbols import symbol
 
 _CRITICAL_POINT = {"marker": "o", "markersize": 4.5, "linestyle": "none", "zorder": 4}
 

@@ -268,3 +268,32 @@ def test_users_labels_stay_text(cli, words):
     assert cli(f"{words} d.svg --by who").code == 0
     nodes = ElementTree.parse("d.svg").iter("{http://www.w3.org/2000/svg}text")
     assert {"\u200b_a $x^$ <b>", "\\frac"} <= {"".join(node.itertext()) for node in nodes}
+
+
+def test_deviations_by_isotherm(drawn):
+    """The laboratory's temperatures differ by hundredths of a kelvin along each."""
+    path = EXAMPLES / "r1224ydz-density.csv"
+    figure = drawn("deviations R1224ydZ --isotherms --against rho --units mass", path)
+    T, _, rho = np.loadtxt(path, delimiter=",", skiprows=2).T
+    assert np.unique(T).size > 9
+    assert [float(text.split()[0]) for text in legend(figure)] == approx(np.arange(273.15, 354, 10), abs=0.02)
+    for text, color in legend(figure).items():
+        (line,) = (line for line in figure.axes[0].lines if line.get_color() == color)
+        assert xy(line)[:, 0] == approx(rho[np.abs(T - float(text.split()[0])) < 1], rel=1e-12)  # to SI and back
+    assert len({line.get_marker() for line in figure.axes[0].lines} - {"None"}) == 9
+
+
+def test_bars_and_a_logarithmic_pressure(drawn):
+    path = write("data.csv", "T [K],p [MPa],w [m/s],u(w) [m/s]\n300,1,507,0.507\n300,2,517,0\n")
+    (axes,) = drawn("deviations R134a --isotherms --bars --log", path).axes
+    assert (axes.get_xscale(), axes.get_xlabel()) == ("log", "$p$ / MPa")
+    assert [np.ptp(bar[:, 1]) for bar in axes.collections[0].get_segments()] == approx([0.4, 0])  # 2 u each way, in %
+    assert "draws none" in drawn("deviations R1224ydZ --bars", SOUND).said
+    assert drawn("plot ph R134a --no-log").axes[0].get_yscale() == "linear"
+
+
+def test_points_off_isotherms_get_intervals(drawn, cli):
+    figure = drawn("deviations R1243zf --isotherms", EXAMPLES / "simulated" / "r1243zf-vapor-density.csv")
+    assert "each marker stands for an interval" in figure.said
+    assert all(" to " in text for text in legend(figure))
+    assert cli("deviations R1224ydZ --isotherms --plot a.png", EXAMPLES / "r1224ydz-vapor-pressure.csv").code == 2

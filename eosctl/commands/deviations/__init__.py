@@ -17,7 +17,7 @@ class _Axis(click.Choice[str]):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
         if value[:2].lower() in ("z_", "x_"):
             return f"z_{value[2:]}"
-        spelled = {"t": "T", "x": "z", "composition": "z"}.get(value.lower(), value.lower())
+        spelled = {"t": "T", "x": "z", "composition": "z", "density": "rho"}.get(value.lower(), value.lower())
         return super().convert(spelled, param, ctx)
 
 
@@ -25,12 +25,13 @@ class _Axis(click.Choice[str]):
     "deviations",
     epilog=options.examples(
         "deviations 'R1224yd(Z):lago2023' density.csv sound-speed.csv",
-        "deviations R1243zf literature.csv --model all --by source --by phase --format latex",
+        "deviations R1243zf literature.csv --model all --by source --by phase --paper --format latex",
         "deviations R32/R1234yf bubble.csv density.csv --by source",
-        "deviations auto *.xml",
+        "deviations auto *.xml --where 'year>=2000' --points --output points.csv",
         "deviations R1243zf vapor-pressure.csv --absolute --points",
         "deviations my-fit.toml density.csv --max-aad 0.1 --plot deviations.png",
         "deviations R1243zf density.csv --plot density.pdf --panels 6 --line all --ylim -0.5:0.5",
+        "deviations R1224ydZ density.csv --plot density.pdf --isotherms --against rho --bars",
     ),
 )
 @options.fluid_argument()
@@ -45,7 +46,18 @@ class _Axis(click.Choice[str]):
     " from the headers.",
 )
 @click.option("--by", metavar="KEY", multiple=True, help="Group by file (the default), phase or a column. Repeatable.")
-@click.option("--points", is_flag=True, help="Show each point in place of the statistics.")
+@click.option(
+    "--points", is_flag=True, help="Show each point in place of the statistics. Its file can be edited and read back."
+)
+@click.option(
+    "--paper", is_flag=True, help="Lay the statistics out as a journal's table, with the models side by side."
+)
+@click.option(
+    "--within", metavar="LIMIT", multiple=True, help="Add the share of points within this, such as 2kPa or 0.1%."
+)
+@click.option(
+    "--not-in-overall", "apart", metavar="SET", multiple=True, help="Show this set, but leave it out of overall."
+)
 @click.option("--show", metavar="LIST", help="Show only these columns: 'dataset,N,T_min,T_max,AAD'.")
 @click.option("--absolute", is_flag=True, help="Differences in place of percentages; adds T_sat for vapour pressures.")
 @click.option("--in-range", is_flag=True, help="Leave out the points that are beyond the model's range.")
@@ -54,10 +66,12 @@ class _Axis(click.Choice[str]):
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the deviations to a PNG, SVG or PDF file.")
 @click.option(
     "--against",
-    type=_Axis(["T", "p", "z"]),
-    metavar="[T|p|z|z_NAME]",
-    help="The plot's horizontal axis; z is the composition. Default: T, or p with --panels.",
+    type=_Axis(["T", "p", "rho", "z"]),
+    metavar="[T|p|rho|z|z_NAME]",
+    help="The plot's horizontal axis; z is the composition. Default: T, or p with --panels or --isotherms.",
 )
+@click.option("--isotherms", is_flag=True, help="Give each temperature its own marker on the plot.")
+@click.option("--bars", is_flag=True, help="Draw the points' stated uncertainties on the plot, with k = 2.")
 @click.option("--panels", type=click.IntRange(1, 24), metavar="N", help="Split the plot by T into up to N panels.")
 @click.option(
     "--line",

@@ -2,81 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from eosctl.arrays import Array
+from eosctl.arrays import Array, Mask
+from eosctl.commands.deviations.panels import Panel, has_isotherms, isotherms_of, panels_of, place_of, temperature_label
 from eosctl.engine import interface, status
 from eosctl.engine.request import FlashOptions
 from eosctl.errors import InputError
 from eosctl.measurements.comparison import Comparison
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.points import Points, calculated, evaluated
-from eosctl.plots import isolines
+from eosctl.messages import warn
 from eosctl.plots.canvas import Canvas
 from eosctl.plots.measured import padded
-from eosctl.plots.style import DASHES, as_text, marker, symbol
+from eosctl.plots.style import DASHES, as_text, marker
 from eosctl.substances.opening import helmholtz
 from eosctl.substances.pure.model import Model
+from eosctl.tables.write.symbols import symbol
 
 _FENCE = 8.0  # median deviations from its set's median; normal scatter passes it once in ten million points
+_COVERAGE = 2
 
 
 class DeviationLayout(NamedTuple):
     by: Sequence[str]
     absolute: bool
     others: Sequence[Model]  # to be drawn as lines
-
-
-def _place(comparison: Comparison, name: str) -> Array:
-    """T, p or `z_NAME`."""
-    return comparison.fraction(name[2:]) if name.startswith("z_") else np.asarray(getattr(comparison, name))
-
-
-class _Panel(NamedTuple):
-    comparisons: list[Comparison]  # of one property
-    x: str
-    T: tuple[float, float]  # the temperatures that it holds
-    title: str
-
-    def rows(self, comparison: Comparison) -> np.ndarray:
-        inside: np.ndarray = ~((comparison.T < self.T[0]) | (comparison.T > self.T[1]))
-        return inside
-
-    def values(self, name: str) -> Array:
-        every = np.concatenate([_place(one, name)[self.rows(one)] for one in self.comparisons])
-        known: Array = every[np.isfinite(every)]
-        return known
-
-
-def _intervals(T: Array, count: int) -> list[Array]:
-    """Of about equally many points, and never parting an isotherm."""
-    T = np.sort(T[np.isfinite(T)])
-    breaks = (np.diff(T) > isolines.SAME_T * T[1:]).nonzero()[0] + 1
-    if breaks.size >= count:
-        breaks = np.unique(breaks[np.abs(breaks[:, None] - T.size * np.arange(1, count) / count).argmin(axis=0)])
-    return np.split(T, breaks)
-
-
-def _panels(c: Canvas, comparisons: list[Comparison]) -> Iterator[_Panel]:
-    """Only a property of two variables is split by temperature."""
-    kind, count = comparisons[0].data.points.kind, c.options.panels or 1
-    T = np.concatenate([one.T for one in comparisons])
-    if count == 1 or not (kind == "state" or (c.options.against or "").startswith("z_")) or not np.isfinite(T).any():
-        yield _Panel(
-            comparisons,
-            "T" if kind == "dilute" and c.options.against == "p" else c.options.against or "T",
-            (0, np.inf),
-            "",
-        )
-        return
-    for part in _intervals(T, count):
-        ends = [np.median(part)] if np.ptp(part) < 3 * isolines.SAME_T * part[0] else part[[0, -1]]
-        title = " to ".join(f"{value:.5g}".replace("-", "−") for value in c.shown("T", ends).round(2))
-        yield _Panel(comparisons, c.options.against or "p", (part[0], part[-1]), f"{title} {c.unit('T')}")
 
 
 def _in_units(c: Canvas, comparison: Comparison, deviations: Array, absolute: bool) -> Array:
@@ -107,41 +64,81 @@ def _vertical_label(c: Canvas, data: DataSet, absolute: bool) -> str:
     return rf"$\Delta {own}$ / ({c.unit(data.points.name)})" if absolute else rf"$100\,\Delta {own} \,/\, {own}$"
 
 
-def _draw_points(c: Canvas, axes: Axes, panel: _Panel, layout: DeviationLayout, groups: list[str]) -> list[Array]:
+def _draw_marks(
+    c: Canvas, axes: Axes, one: Comparison, rows: Mask, absolute: bool, label: str, style: dict[str, Any]
+) -> Array:
+    """Their deviations, with the ends of their bars."""
+    x, y = place_of(c, one, c.panels[axes][0])[rows], one.deviations(c.system if absolute else None)[rows]
+    c.marks(axes, c.first, x, y, label, **style)
+    if not c.options.bars:
+        return y
+    points = one.data.points
+    sizes = (1.0 if points.is_fraction else np.abs(points.values)) if absolute else 100.0
+    bars = _in_units(c, one, _COVERAGE * one.data.uncertainty * sizes, absolute)[rows]
+    axes.vlines(c.shown(c.panels[axes][0], x), y - bars, y + bars, style["color"], linewidth=0.6, alpha=0.6, zorder=3)
+    longest = 4 * np.nanmax(np.append(np.abs(y), 0.0))  # bars must not flatten the points
+    return np.asarray(y + np.sign(y) * np.minimum(np.nan_to_num(bars), longest))
+
+
+def _draw_points(
+    c: Canvas,
+    axes: Axes,
+    panel: Panel,
+    layout: DeviationLayout,
+    groups: list[str],
+    isotherms: list[Array],
+    is_alone: bool,
+) -> list[Array]:
+    """Colour tells the isotherms apart, or else the models; shape tells the sets, unless each `is_alone`."""
     drawn = []
     for one in panel.comparisons:
-        deviations, model = one.deviations(c.system if layout.absolute else None), helmholtz(one.model)
+        model = c.models.index(helmholtz(one.model))
         name = one.model.name if len(_fluids(c)) == 1 else one.model.identity.name
         own, inside = np.array(one.groups(layout.by), object), panel.rows(one)
         for group in dict.fromkeys(own[inside]):
-            shape, color, label = groups.index(group), c.models.index(model), f"{group}, {name}"
+            shape, color, label = groups.index(group), model, f"{group}, {name}"
             if len(c.models) == 1:
                 color, label = shape, group
             elif len(groups) == 1:
                 shape, label = color, name
-            rows = inside & (own == group)
-            drawn.append(deviations[rows])
-            c.marks(axes, model, _place(one, panel.x)[rows], drawn[-1], as_text(label), **marker(shape, color))
+            rows, label = inside & (own == group), as_text(label)
+            if not isotherms:
+                drawn.append(_draw_marks(c, axes, one, rows, layout.absolute, label, marker(shape, color)))
+                continue
+            shape = groups.index(group) * len(c.models) + model
+            plain: dict[str, Any] = marker(shape) | {"color": "0.25"}
+            if not is_alone or not has_isotherms(one):
+                c.entries.setdefault(label, Line2D([], [], **plain))
+            if not has_isotherms(one):
+                drawn.append(_draw_marks(c, axes, one, rows, layout.absolute, "", plain))
+                continue
+            for k, part in enumerate(isotherms):
+                style = _isotherm_marker(k, len(isotherms), None if is_alone else shape)
+                drawn.append(_draw_marks(c, axes, one, rows & np.isin(one.T, part), layout.absolute, "", style))
     return drawn
 
 
+def _isotherm_marker(k: int, count: int, shape: int | None) -> dict[str, Any]:
+    """From cold to warm, in colours that also grow lighter."""
+    color = matplotlib.colormaps["plasma"](0.85 * k / max(count - 1, 1))
+    return marker(k if shape is None else shape) | {"color": color}
+
+
 def _draw_others(
-    c: Canvas, axes: Axes, panel: _Panel, layout: DeviationLayout, span: tuple[float, float]
-) -> tuple[Array, str]:
-    """Their deviations from the model, as if they were data; and the place of the lines, if the points have several."""
-    first, base, place = panel.comparisons[0], c.first, ""
-    points = first.data.points
+    c: Canvas, axes: Axes, panel: Panel, layout: DeviationLayout, level: float, color: object = None
+) -> Array:
+    """Their deviations from the model, as if they were data. One phase is taken at a `level` of T or p."""
+    first, base = panel.comparisons[0], c.first
+    points, span = first.data.points, c.span(panel.x, c.in_si(panel.x, axes.get_xlim()))
     x = np.geomspace(*span, 400) if axes.get_xscale() == "log" else np.linspace(*span, 400)
     given, sides, stable = {panel.x: x}, x * 0, x * np.nan
     if points.kind == "state":
-        held = "T" if panel.x == "p" else "p"
-        level = float(np.median(panel.values(held)))
-        given[held], place = level + 0 * x, f"lines at {c.shown(held, level):.5g} {c.unit(held)}"
-        state = base.fluid.state(T=given["T"], p=given["p"], extrapolate=True)
+        state = interface.solve(base.fluid, given | {_held(panel): level + 0 * x}, FlashOptions(True))
+        given = {"T": state.T, "p": np.where(state.q > 0, np.nan, state.p)}
         sides = np.where((given["T"] < base.surface.critical.T) & (given["p"] < base.surface.critical.p), 1, 0)
         sides = sides * np.sign(state.rho - base.surface.critical.rho)
         stable = getattr(state, points.name)
-        given = {"T": given["T"], "rho": state.rho} if points.name == "p" else given
+        given = {"T": given["T"], "rho": state.rho + 0 * given["p"]} if points.name == "p" else given
     elif panel.x not in points.given:  # along the saturation curve
         other, edge = next(iter(points.given)), interface.solve(base.fluid, given | {"q": 0 * x}, FlashOptions(True))
         given = {other: getattr(edge, other)}
@@ -154,8 +151,42 @@ def _draw_others(
         drawn.append(_in_units(c, first, values, layout.absolute))
         label = as_text(model.name if model.identity.name == base.identity.name else model.label)
         style = {"linestyle": DASHES[1 + k % (len(DASHES) - 1)], "color": ("0.1", "0.45")[k // 3 % 2]}
-        c.line(axes, base, x, drawn[-1], label, results.codes == status.EXTRAPOLATED, **style)
-    return np.concatenate(drawn), place
+        c.entries.setdefault(label, Line2D([], [], **style))
+        style["color"] = color or style["color"]
+        own = c.in_si("rho", c.shown("rho", results.values("rho"), model)) if panel.x == "rho" else x
+        c.line(axes, base, own, drawn[-1], "", results.codes == status.EXTRAPOLATED, **style)
+    return np.concatenate(drawn)
+
+
+def _held(panel: Panel) -> str:
+    return "p" if panel.x == "T" else "T"
+
+
+def _draw_lines(
+    c: Canvas, axes: Axes, panel: Panel, layout: DeviationLayout, isotherms: list[Array]
+) -> tuple[Array, str]:
+    """Along each isotherm, or through the middle of the points; and words on where that is."""
+    if panel.comparisons[0].data.points.kind != "state":
+        return _draw_others(c, axes, panel, layout, np.nan), ""
+    values = panel.values(c, held := _held(panel))
+    if isotherms and held == "T":
+        drawn = [
+            _draw_others(
+                c, axes, panel, layout, float(np.median(part)), _isotherm_marker(k, len(isotherms), 0)["color"]
+            )
+            for k, part in enumerate(isotherms)
+            if np.isin(values, part).any()
+        ]
+        return np.concatenate(drawn), ""
+    level = float(np.median(values))
+    return _draw_others(c, axes, panel, layout, level), f"lines at {c.shown(held, level):.5g} {c.unit(held)}"
+
+
+def _is_logarithmic(c: Canvas, x: str, values: Array) -> bool:
+    if x not in ("p", "rho") or not (values.size and values.min() > 0):
+        return False
+    is_wide = x == "p" and values.max() > 30 * values.min() and np.median(values) < values.max() / 5
+    return bool(is_wide and c.shown("p", 0.0) == 0) if c.options.log is None else c.options.log
 
 
 def draw_deviations(c: Canvas, comparisons: Sequence[Comparison], layout: DeviationLayout) -> None:
@@ -163,7 +194,16 @@ def draw_deviations(c: Canvas, comparisons: Sequence[Comparison], layout: Deviat
     names = list(dict.fromkeys(one.data.property for one in comparisons if one.data.points.kind != "critical"))
     if not names:
         raise InputError("a critical point has no place in a plot of deviations")
-    stacks = [list(_panels(c, [one for one in comparisons if one.data.property == name])) for name in names]
+    if c.options.bars and not any((one.data.uncertainty > 0).any() for one in comparisons):
+        warn("no point states an uncertainty, so --bars draws none")
+    isotherms = isotherms_of(c, comparisons) if c.options.isotherms else []
+    sets = {(one.data.property, one.model, group) for one in comparisons for group in one.groups(layout.by)}
+    is_alone = len(sets) == len({name for name, *_ in sets})  # in its panels
+    for k, part in enumerate(isotherms):
+        style = _isotherm_marker(k, len(isotherms), None)
+        patch = Line2D([], [], color=style["color"], linewidth=5)
+        c.entries[temperature_label(c, part)] = Line2D([], [], **style) if is_alone else patch
+    stacks = [list(panels_of(c, [one for one in comparisons if one.data.property == name])) for name in names]
     count = sum(map(len, stacks))
     columns = 1 if count <= 4 else 2 if count <= 12 else 3
     rows = -(-count // columns)
@@ -172,28 +212,25 @@ def draw_deviations(c: Canvas, comparisons: Sequence[Comparison], layout: Deviat
         label, x = _vertical_label(c, stack[0].comparisons[0].data, layout.absolute), stack[0].x
         # Panels against T are aligned with each other, whatever their property; so are those of one property.
         alike = [panel for each in stacks for panel in each if panel.x == x and (each is stack or len(each) == 1)]
-        every = np.concatenate([panel.values(x) for panel in (alike if len(stack) == 1 else stack)])
-        logarithmic = bool(x == "p" and every.size and every.max() > 30 * every.min() > 0)
-        logarithmic &= bool(logarithmic and np.median(every) < every.max() / 5 and c.shown("p", 0.0) == 0)
-        drawn, lines, own = [], [0.0], []
+        every = np.concatenate([panel.values(c, x) for panel in (alike if len(stack) == 1 else stack)])
+        logarithmic, drawn, lines, own = _is_logarithmic(c, x, every), [], [0.0], []
         for panel in stack:
             own.append(axes := c.figure.add_subplot(rows, columns, len(c.panels) + 1))
             c.add(axes, x, label)
-            drawn += _draw_points(c, axes, panel, layout, groups)
+            drawn += _draw_points(c, axes, panel, layout, groups, isotherms, is_alone)
             axes.axhline(0, color="k", linewidth=0.7)
-            span = padded((panel.values(x) if x == "T" and len(stack) > 1 else every), logarithmic)
-            c.limits(
-                axes, span := (-0.02, 1.02) if x.startswith("z_") and np.ptp(span) > 0.3 else (max(span[0], 0), span[1])
-            )
+            span = padded((panel.values(c, x) if x == "T" and len(stack) > 1 else every), logarithmic)
+            c.limits(axes, (-0.02, 1.02) if x.startswith("z_") and np.ptp(span) > 0.3 else (max(span[0], 0), span[1]))
             if logarithmic:
                 c.logarithmic(axes, "x")
             place = ""
-            if layout.others and panel.values(x).size:
-                values, place = _draw_others(c, axes, panel, layout, c.span(x, span))
+            if layout.others and panel.values(c, x).size:
+                values, place = _draw_lines(c, axes, panel, layout, isotherms)
                 lines.append(np.nanquantile(np.append(np.abs(values), 0), 0.7))
             if title := ", ".join(filter(None, [panel.title, place * (" to " in panel.title or not panel.title)])):
                 axes.set_title(title, loc="right", size=8.5, pad=4)
         reach = 1.12 * np.clip(max(lines), least := _reach(drawn), 4 * least)  # lines must not flatten the points
         for axes in own:
             c.limits(axes, y=(-reach, reach))
-    c.finish("measured − calculated", dashes=False, subject=", ".join(_fluids(c)) if _fluids(c)[1:] else "")
+    subject = ", ".join(_fluids(c)) if _fluids(c)[1:] else ""
+    c.finish("measured − calculated" + f", with bars of k = {_COVERAGE}" * c.options.bars, False, subject)

@@ -30,8 +30,9 @@ from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.opening import helmholtz, open_models, open_substances, pure
 from eosctl.substances.pure.model import Model
 from eosctl.substances.substance import Substance
+from eosctl.tables.arguments import suggestion
 from eosctl.tables.read.reader import ReadOptions
-from eosctl.tables.write.columns import Report
+from eosctl.tables.write.columns import Column, Report
 from eosctl.tables.write.output import STREAMED, Output
 
 
@@ -48,6 +49,9 @@ class DeviationOptions(NamedTuple):
     max_dev: float | None
     plot: str | None
     figure: FigureOptions
+    paper: bool
+    within: Sequence[str]
+    apart: Sequence[str]  # the sets that do not count in the overall rows
 
 
 def _why_not_diagnosed(data: DataSet) -> str:
@@ -87,8 +91,8 @@ def _in_range(one: Comparison, only: bool) -> Comparison | None:
 
 
 def _horizontal(comparisons: Sequence[Comparison], against: str | None) -> str | None:
-    """T, p, or `z_NAME` with a component's own name."""
-    if not against or against in ("T", "p"):
+    """T, p, rho, or `z_NAME` with a component's own name."""
+    if not against or against in ("T", "p", "rho"):
         return against
     for composition in (one.model.composition for one in comparisons if one.data.points.z is not None):
         if (name := composition.own_name(against[2:] or composition.names[0])) in composition.names:
@@ -137,8 +141,21 @@ def _beyond_limits(summaries: list[Summary], options: DeviationOptions) -> Itera
 
 def _check_options(options: DeviationOptions, models: Sequence[Substance]) -> None:
     figure = options.figure
-    if (figure.lines or figure.panels or figure.xlim or figure.ylim) and not options.plot:
-        raise InputError("--line, --panels, --xlim and --ylim apply to a --plot")
+    shaping = (
+        figure.lines,
+        figure.panels,
+        figure.xlim,
+        figure.ylim,
+        figure.isotherms,
+        figure.bars,
+        figure.log is not None,
+    )
+    if any(shaping) and not options.plot:
+        raise InputError("--line, --panels, --isotherms, --bars, --log, --xlim and --ylim apply to a --plot")
+    if (options.paper or options.within or options.apart) and (options.points or options.diagnose):
+        raise InputError(
+            "--paper, --within and --not-in-overall are for the statistics, and not --points or --diagnose"
+        )
     if figure.lines and len(models) > 1:
         raise InputError("--line shows equations against one model, so it does not go with several --model")
     if figure.lines and models[0].composition.is_open:
@@ -147,6 +164,34 @@ def _check_options(options: DeviationOptions, models: Sequence[Substance]) -> No
         raise InputError("--diagnose takes one model")
     if options.diagnose:
         pure(models[0], "--diagnose")
+
+
+def _is_read_back(options: DeviationOptions, out: Output) -> bool:
+    """A shell's `read` takes the last field of the plain format to the end of the line, so that gains no column."""
+    return options.points and out.format in ("csv", "tsv", "json", "excel", "xlsx")
+
+
+def _summaries(
+    by_model: list[list[Comparison]], auto: bool, options: DeviationOptions, system: str | None
+) -> list[Summary]:
+    """The models of one fluid stand side by side, and different fluids one after another."""
+    if options.paper:
+        from eosctl.commands.deviations.paper import by_paper
+
+        by_model = [list(map(by_paper, own)) for own in by_model]
+    found = set[str]()
+
+    def is_apart(group: str, data: DataSet) -> bool:
+        labels = [label.casefold() for label in (group, *group.split(" / "))]
+        found.update(named := [name for name in options.apart if name.casefold() in labels or data.is_named(name)])
+        return bool(named)
+
+    groups = by_model if auto else [[one for own in by_model for one in own]]
+    summaries = [summary for own in groups for summary in summarise(own, options.choice.keys, system, is_apart)]
+    for name in (name for name in options.apart if name not in found):
+        sets = dict.fromkeys(one.dataset for one in summaries if not one.is_overall)
+        raise InputError(f"--not-in-overall {name}: no set has that name; {suggestion(name, sets, 'see their names')}")
+    return summaries
 
 
 def _show(
@@ -158,19 +203,34 @@ def _show(
     out: Output,
 ) -> None:
     models, absolute = list(dict.fromkeys(one.model for one in comparisons)), options.absolute
-    if options.points:
-        columns = tables.point_columns(comparisons, options.choice.keys, units, absolute, auto)
-    else:
-        columns = tables.summary_columns(summaries, units, absolute, auto)
-        columns = tables.with_whole_ranges(columns) if out.digits and out.format not in STREAMED else columns
+    within = tables.shares_within(summaries, options.within)
     title = "measured - calculated" if absolute else "100 (measured - calculated) / measured"
     notes = remarks.footnotes([one.data for one in comparisons], absolute)
+    if apart := list(dict.fromkeys(one.dataset for one in summaries if one.is_apart)):
+        notes.append(f"not in overall: {'; '.join(apart)}")
     if auto:
         report = Report(None, None, title, notes, keys=3)
     else:
         first, names = models[0], ",".join(model.name for model in models)
         title = f"{first.identity.name if models[1:] else first.label}: {title}"
         report = Report(first.identity.name, names, title, notes, keys=3 if models[1:] else 2)
+    if options.paper:
+        from eosctl.commands.deviations.paper import paper_sheet
+        from eosctl.tables.write.sheets import write_sheets
+
+        by_phase = "phase" in options.choice.keys
+        sheet = paper_sheet(
+            summaries, within, title, show=options.show, system=units, digits=out.digits, fluids=auto, by_phase=by_phase
+        )
+        write_sheets(out, [sheet], "property", report)
+        return
+    if options.points:
+        columns = tables.point_columns(comparisons, options.choice.keys, units, absolute, auto)
+        columns += tables.source_columns(comparisons, units, auto) if _is_read_back(options, out) else ()
+    else:
+        columns = tables.summary_columns(summaries, units, absolute, auto)
+        columns = tables.with_whole_ranges(columns) if out.digits and out.format not in STREAMED else columns
+        columns += [Column(name if len(within) > 1 else "within", own, "%", places=1) for name, own in within.items()]
     if options.show is not None:
         columns, report = tables.chosen(columns, options.show), report._replace(keys=1)
     elif out.format == "table":
@@ -188,14 +248,16 @@ def compare_files(
     out: Output,
 ) -> int:
     choice, figure, units = options.choice, options.figure, reading.units
+    shown = figure.bars or _is_read_back(options, out)
     if auto := fluid.lower() == "auto":
         if models or figure.lines or options.diagnose:
             raise InputError("auto takes each fluid's default model; --model, --line and --diagnose need a FLUID")
-        sets = sets_by_fluid(open_data(files, None, reading), choice, loading)
+        sets = sets_by_fluid(open_data(files, None, reading, shown=shown), choice, loading)
         _check_options(options, chosen := list(sets))
     else:
         _check_options(options, chosen := open_substances(fluid, models, loading, needs_fractions=False))
-        measured = open_data(files, next((model for model in chosen if model.composition.is_open), chosen[0]), reading)
+        reader = next((model for model in chosen if model.composition.is_open), chosen[0])
+        measured = open_data(files, reader, reading, shown=shown)
         # Units of mass become molar ones by each model's own molar mass.
         why_not = _why_not_diagnosed if options.diagnose else lambda _: ""
         sets = {
@@ -207,8 +269,7 @@ def compare_files(
     comparisons, system = [one for own in by_model for one in own], units if options.absolute else None
     if not comparisons:
         raise InputError("no point is left to compare")
-    # The models of one fluid stand side by side, and different fluids one after another.
-    summaries = [s for own in (by_model if auto else [comparisons]) for s in summarise(own, choice.keys, system)]
+    summaries = _summaries(by_model, auto, options, system)
     if options.plot:
         _plot(
             [helmholtz(model, "--plot") for model in chosen],

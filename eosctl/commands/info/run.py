@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from eosctl.commands.info.facts import Fact, Facts
+from eosctl.errors import InputError
 from eosctl.substances.catalog import LoadOptions
 from eosctl.substances.opening import open_model
 from eosctl.tables.write import columns
@@ -33,8 +34,16 @@ def _drawn(title: str, facts: list[Fact], out: Output) -> str:
     return terminal.paragraph(title, "bold") + terminal.drawn(Padding(Group(*parts), (0, 0, 0, 2)))
 
 
-def show_info(fluid: str, units: str, loading: LoadOptions, out: Output) -> None:
+def show_info(fluid: str, coefficients: bool, units: str, loading: LoadOptions, out: Output) -> None:
     model = open_model(fluid, loading, needs_fractions=False)
+    if coefficients:
+        from eosctl.substances.formats.coefficient_tables import coefficient_sheets
+        from eosctl.tables.write.sheets import write_sheets
+
+        if out.digits:
+            raise InputError("--coefficients gives every digit, since rounded ones are another equation")
+        write_sheets(out, coefficient_sheets(model), "terms", columns.Report(model.identity.name, model.name))
+        return
     facts = Facts
     if model.composition.is_mixture:
         from eosctl.commands.info.blend_facts import BlendFacts

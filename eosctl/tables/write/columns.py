@@ -72,6 +72,7 @@ class Report(NamedTuple):
     footnotes: Sequence[str] = ()
     keys: int = 1  # the leading columns that each part of a table repeats when it is too wide
     vertical: bool = False  # a single row reads as a list
+    sections: Sequence[str] = ()  # in a terminal, the heading that each row stands under
 
 
 def from_rows(headers: Sequence[Column], rows: Sequence[Sequence[object]]) -> list[Column]:

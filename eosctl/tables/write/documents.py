@@ -8,7 +8,7 @@ from eosctl.tables.write.latex import latex_number, latex_text
 from eosctl.tables.write.terminal import printable
 
 
-def _markdown_text(text: str) -> str:
+def markdown_text(text: str) -> str:
     return re.sub(r"[\\|*`<>&~$]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[])", r"\\\g<0>", printable(text))
 
 
@@ -26,7 +26,7 @@ def _tabulate(
 
 
 def markdown(columns: Sequence[Column], digits: int | None) -> str:
-    return _tabulate(columns, digits, "pipe", _markdown_text, _markdown_text)
+    return _tabulate(columns, digits, "pipe", markdown_text, markdown_text)
 
 
 def latex(columns: Sequence[Column], digits: int | None) -> str:

@@ -105,10 +105,17 @@ class Terminal(NamedTuple):
         else:
             shown = [_shown(column, digits) for column in columns]
             draw = self._rich if len(shown) * len(shown[0].cells) <= _RICH_CELLS else self._tabulate
-            pieces += map(draw, self._parts(shown, report.keys))
+            pieces += (self._in_sections(draw(part), report.sections) for part in self._parts(shown, report.keys))
         if report.footnotes:
             pieces.append("".join(self.paragraph(note, "dim") for note in report.footnotes))
         return "\n".join(pieces)
+
+    def _in_sections(self, table: str, sections: Sequence[str]) -> str:
+        lines = table.splitlines(keepends=True)
+        for k in reversed(range(len(sections))):
+            if sections[k] and (not k or sections[k] != sections[k - 1]):
+                lines[k - len(sections)] = self.paragraph(sections[k], "italic") + lines[k - len(sections)]
+        return "".join(lines)
 
     def _list(self, columns: Sequence[Column], digits: int | None) -> str:
         """One state. It holds no text of the user's, and loading rich's tables would slow a lookup by a quarter."""

@@ -15,7 +15,7 @@ from eosctl.fitting.coefficients import Fit, Penalty, fit_coefficients
 from eosctl.fitting.constraints import Behaviour, Critical
 from eosctl.fitting.genetic import RIDGE, Fitness, evolve, random_population
 from eosctl.fitting.ideal_gas import planck_einstein
-from eosctl.fitting.objective import Objective, offset_slopes, with_full_uncertainties
+from eosctl.fitting.objective import Objective, offset_slopes, with_full_uncertainties, with_input_uncertainties
 from eosctl.fitting.parameters import free_parameters, has_free
 from eosctl.fitting.regression import Regression
 from eosctl.fitting.screening import Discounts, Screen
@@ -82,7 +82,9 @@ def _search(
     rng, found, current = np.random.default_rng(settings.seed), list[Model](), None
     population = random_population(len(BANK), settings.terms, rng)
     for done in range(_ROUNDS):
-        weighted = with_full_uncertainties(found[-1], sets) if found else sets
+        # The early equations are rough, and their misses are no set's scatter.
+        widened = with_full_uncertainties if done >= _ROUNDS // 2 else with_input_uncertainties
+        weighted = widened(found[-1], sets) if found else sets
         screen = Screen(weighted, offset_slopes(found[-1] if found else None, weighted), settings.robust)
         (design, wanted), bounds = regression.rows(current, weighted), regression.inequalities(current)
         if not current:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,14 +15,13 @@ from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet, property_named
 from eosctl.measurements.mixture_tables import mixture_sets
 from eosctl.measurements.point_choice import LABELS, chosen_points
-from eosctl.measurements.point_tables import PointTable, is_point_table
+from eosctl.measurements.point_tables import PointTable, is_point_table, point_sets
 from eosctl.measurements.skips import Skipped, Skips
 from eosctl.measurements.table_sets import table_sets
 from eosctl.measurements.tables import Measurements
 from eosctl.measurements.thermoml.compounds import identify
-from eosctl.measurements.thermoml.data_sets import Sought, ThermoML, as_asked, of_blend
+from eosctl.measurements.thermoml.data_sets import Sought, ThermoML
 from eosctl.messages import note, warn
-from eosctl.substances.chemical_names import known_name
 from eosctl.substances.opening import helmholtz, open_model
 from eosctl.substances.pure.model import Model
 from eosctl.substances.substance import Substance
@@ -95,41 +94,6 @@ def _of_table(model: Substance, file: Measurements, properties: Sequence[str], l
     return [data for data in read(file, model, properties, labels) if data.lines.size]
 
 
-def _of_points(
-    table: PointTable,
-    model: Substance | None,
-    sought: Callable[[], Sought],
-    choice: tuple[Sequence[str], Sequence[str]],
-    skips: Skips,
-) -> Iterator[tuple[Substance, DataSet]]:
-    def model_of(fluid: str, has_fractions: bool) -> Substance:
-        if model and fluid in ("", model.identity.name):
-            return model
-        if not fluid:
-            raise InputError("auto needs each row of a table of points to name its fluid")
-        names = (
-            [known_name(name) or name for name in fluid.split("/")] if has_fractions else [known_name(fluid) or fluid]
-        )
-        if sought().takes(names):
-            own = sought().model_for(names)
-            return own.opened() if model and has_fractions else own
-        if model and table.fluids == [fluid] and not (has_fractions or model.composition.is_open):
-            warn(f"the points are of {fluid}, and are compared with {model.identity.name}")
-            return model
-        raise Skipped(f"the fluid is {fluid}", sought().kind_of(names))
-
-    for own, data in table.data_sets(model_of, choice[1], skips):
-        try:
-            if model and data.points.z is not None and not model.composition.is_open:
-                data = of_blend(model, data, skips)
-            if problem := (model or own).lacks([data.property]):
-                raise Skipped(problem, "a property for which the fluid has no model")
-        except Skipped as reason:
-            skips.part(f"{data.path}: skipped {data.property} of {data.file}: {reason}", reason.kind)
-        else:
-            yield from ((model or own, each) for each in as_asked(data, choice[0]))
-
-
 def _check_labels(sets: Sequence[DataSet], files: Sequence[DataFile], labels: Sequence[str]) -> None:
     for label in labels:
         lacking = list(dict.fromkeys(data.path for data in sets if label not in data.labels))
@@ -181,7 +145,7 @@ def _gathered(
         if isinstance(file, ThermoML):
             sets = file.data_sets(sought(), fluids, properties, [*labels, *LABELS], skips)
         elif file.rows.lines and is_point_table(file):
-            sets = list(_of_points(PointTable(file), model, sought, (properties, [*labels, "source"]), skips))
+            sets = list(point_sets(PointTable(file), model, sought, (properties, [*labels, "source"]), skips))
         elif file.rows.lines:
             substance = model or sought().model_for(named_mixture(file.table))
             sets = [(substance, data) for data in _of_table(substance, file, properties, [*labels, "source"])]

@@ -16,7 +16,9 @@ from eosctl.measurements.data_sets import DataSet, property_named
 from eosctl.measurements.points import Points
 from eosctl.measurements.skips import Skipped, Skips
 from eosctl.measurements.tables import Measurements
-from eosctl.messages import note
+from eosctl.measurements.thermoml.data_sets import Sought, as_asked, of_blend
+from eosctl.messages import note, warn
+from eosctl.substances.chemical_names import known_name
 from eosctl.substances.substance import Substance
 from eosctl.tables.headers import Header, split_brackets
 from eosctl.tables.quantities import FIXED, fraction_quantity
@@ -135,3 +137,40 @@ class PointTable:
                 skips.part(f"{self._file.path}: skipped {key[2]} of {key[1]}: {reason}", reason.kind)
             else:
                 yield model, self._data_set(model, key, rows, labels)
+
+
+def point_sets(
+    table: PointTable,
+    model: Substance | None,
+    sought: Callable[[], Sought],
+    choice: tuple[Sequence[str], Sequence[str]],
+    skips: Skips,
+) -> Iterator[tuple[Substance, DataSet]]:
+    """Of a model's fluid, or without one of every fluid. `choice` has the properties and the labels."""
+
+    def model_of(fluid: str, has_fractions: bool) -> Substance:
+        if model and fluid in ("", model.identity.name):
+            return model
+        if not fluid:
+            raise InputError("auto needs each row of a table of points to name its fluid")
+        names = (
+            [known_name(name) or name for name in fluid.split("/")] if has_fractions else [known_name(fluid) or fluid]
+        )
+        if sought().takes(names):
+            own = sought().model_for(names)
+            return own.opened() if model and has_fractions else own
+        if model and table.fluids == [fluid] and not (has_fractions or model.composition.is_open):
+            warn(f"the points are of {fluid}, and are compared with {model.identity.name}")
+            return model
+        raise Skipped(f"the fluid is {fluid}", sought().kind_of(names))
+
+    for own, data in table.data_sets(model_of, choice[1], skips):
+        try:
+            if model and data.points.z is not None and not model.composition.is_open:
+                data = of_blend(model, data, skips)
+            if problem := (model or own).lacks([data.property]):
+                raise Skipped(problem, "a property for which the fluid has no model")
+        except Skipped as reason:
+            skips.part(f"{data.path}: skipped {data.property} of {data.file}: {reason}", reason.kind)
+        else:
+            yield from ((model or own, each) for each in as_asked(data, choice[0]))

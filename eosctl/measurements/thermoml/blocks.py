@@ -8,97 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosctl.arrays import Array
 from eosctl.engine import status
 from eosctl.engine.status import Problem
-from eosctl.errors import InputError
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.mixture_tables import PhaseComposition
 from eosctl.measurements.points import Points, calculated
 from eosctl.measurements.skips import Skipped
+from eosctl.measurements.thermoml.labels import PHASES, column_key, header_of, in_si, quantity_of, relative_uncertainty
 from eosctl.measurements.thermoml.reader import Block, BlockColumn, Compound
+from eosctl.measurements.thermoml.requirements import NOT_COMPARED, OF_BOTH, require_conditions, require_property
 from eosctl.messages import warn
 from eosctl.substances.helmholtz.evidence import BESIDE
 from eosctl.substances.pure.model import Model
-from eosctl.tables.headers import Header
 from eosctl.tables.quantities import DILUTE, FIXED, QUANTITIES
 from eosctl.tables.read.context import EDGE_OF_SIDE
-from eosctl.tables.units import ATMOSPHERE, Basis
-
-# The schema's labels without their units, and without a leading "molar" or "specific". A / marks a reciprocal.
-_QUANTITIES = {
-    **dict.fromkeys(("temperature", "boiling temperature at pressure p", "normal boiling temperature"), "T"),
-    **dict.fromkeys(("pressure", "vapor or sublimation pressure", "phase boundary pressure"), "p"),
-    **dict.fromkeys(("mass density", "amount density", "density"), "rho"),
-    **dict.fromkeys(("mole fraction", "mass fraction"), "fraction"),
-    **{f"critical {word}": f"{name}_critical" for word, name in (("temperature", "T"), ("pressure", "p"))},
-    "critical density": "rho_critical",
-    "critical molar volume": "/rho_critical",
-    "critical specific volume": "/rho_critical",
-    "volume": "/rho",
-    "compressibility factor": "Z",
-    "2nd virial coefficient": "B",
-    "3rd virial coefficient": "C",
-    "2nd acoustic virial coefficient": "beta_a",
-    "adiabatic compressibility": "kappa_s",
-    "isothermal compressibility": "kappa_T",
-    "isobaric coefficient of expansion": "alpha_p",
-    "joule-thomson coefficient": "jt",
-    "speed of sound": "w",
-    "heat capacity at constant pressure": "cp",
-    "heat capacity at constant volume": "cv",
-    "heat capacity at saturation pressure": "c_sat",
-    "heat capacity ratio cp/cv": "gamma",
-    "enthalpy of vaporization or sublimation": "h_fg",
-    "surface tension liquid-gas": "surface_tension",
-    "viscosity": "viscosity",
-    "kinematic viscosity": "kinematic_viscosity",
-    "thermal conductivity": "conductivity",
-    "thermal diffusivity": "diffusivity",
-}
-_PHASES = {
-    **dict.fromkeys(("Liquid", "Liquid mixture 1", "Solution", "Solution 1"), "liq"),
-    "Gas": "vap",
-    "Fluid (supercritical or subcritical phases)": "fluid",
-    "Ideal gas": "ideal",
-    "Air at 1 atmosphere": "air",
-}
-_HARMLESS = ("Frequency", "Wavelength")  # conditions of the instrument, and not of the fluid
-
-
-_OF_TWO_PHASES = ("T", "p", "h_fg", "surface_tension", *FIXED)  # what both may be named for
-_NOT_COMPARED, _OF_BOTH = "a property that eosctl does not compare", "values of two phases together"
-
-
-def _quantity(column: BlockColumn) -> str:
-    words = (column.label.rpartition(", ")[0] or column.label).lower()
-    return _QUANTITIES.get(words.removeprefix("molar ").removeprefix("specific "), "")
-
-
-def _header(column: BlockColumn, name: str) -> Header:
-    _, comma, label = column.label.rpartition(", ")
-    quantity = QUANTITIES["v" if _quantity(column)[0] == "/" else name]
-    try:
-        return Header(column.label, quantity, quantity.parse_unit(label * bool(comma)))
-    except InputError:
-        raise Skipped(f"the unit of {column.label[:80]!r} is not known") from None
-
-
-def _in_si(column: BlockColumn, name: str, basis: Basis) -> Array:
-    unit = _header(column, name).unit
-    assert unit
-    with np.errstate(all="ignore"):
-        return unit.to_si(column.values, basis) ** (-1.0 if _quantity(column)[0] == "/" else 1.0)
-
-
-def _relative(column: BlockColumn) -> Array:
-    with np.errstate(all="ignore"):
-        return np.where(column.values != 0, column.uncertainty / np.abs(column.values), np.nan)
-
-
-def _key(column: BlockColumn) -> tuple[object, ...]:
-    """The same for the columns of two blocks that hold the same thing."""
-    return (column.label, column.phase, column.compound) if _quantity(column) == "fraction" else (_quantity(column),)
+from eosctl.tables.units import ATMOSPHERE
 
 
 def _single_rows(columns: Sequence[BlockColumn]) -> dict[tuple[float, ...], int]:
@@ -117,7 +41,7 @@ class BlockReader(NamedTuple):
 
     @property
     def _phases(self) -> set[str]:
-        return {_PHASES[name] for name in self.block.phases}
+        return {PHASES[name] for name in self.block.phases}
 
     @property
     def _is_saturated(self) -> bool:
@@ -125,18 +49,18 @@ class BlockReader(NamedTuple):
 
     def _side(self, column: BlockColumn) -> str:
         """`liq`, `vap` or nothing. Beside a liquid, a supercritical fluid is the vapour."""
-        side = _PHASES.get(column.phase, "")
+        side = PHASES.get(column.phase, "")
         return side if side in ("liq", "vap") else "vap" * (side == "fluid" and self._is_saturated)
 
     def _condition(self, *names: str) -> tuple[str, BlockColumn]:
         """The first of these that the block has."""
         for name in names:
-            if own := [column for column in self.block.conditions if _quantity(column).lstrip("/") == name]:
+            if own := [column for column in self.block.conditions if quantity_of(column).lstrip("/") == name]:
                 return name, own[0]
         raise Skipped(f"it gives no {' or '.join(QUANTITIES[name].description for name in names[:2])}")
 
     def _states(self, name: str) -> bool:
-        return any(_quantity(column).lstrip("/") == name for column in self.block.conditions)
+        return any(quantity_of(column).lstrip("/") == name for column in self.block.conditions)
 
     def _atmosphere(self) -> tuple[str, BlockColumn]:
         values = np.full(len(self.block.lines), ATMOSPHERE)
@@ -144,7 +68,7 @@ class BlockReader(NamedTuple):
 
     def composition(self, side: str = "") -> PhaseComposition | None:
         """Of one of two phases, or of the only one; None unless it is whole."""
-        columns = [c for c in (*self.block.conditions, *self.block.properties) if _quantity(c) == "fraction"]
+        columns = [c for c in (*self.block.conditions, *self.block.properties) if quantity_of(c) == "fraction"]
         columns = [c for c in columns if not c.problem and (not self._is_saturated or self._side(c) == side)]
         given = {
             self.fluids[c.compound]: c.values for c in columns if c.compound in self.block.compounds and c.compound
@@ -169,18 +93,20 @@ class BlockReader(NamedTuple):
                 f"it does not give the composition{ {'liq': ' of the liquid', 'vap': ' of the vapour'}.get(side, '') }"
             )
         basis, quantity = self.model.at_points(composition and composition.z).equation, name.removesuffix("_sat")
-        inputs = {key: _in_si(column, key, basis) for key, column in given.items()}
+        inputs = {key: in_si(column, key, basis) for key, column in given.items()}
         problems: list[Problem | None] = [None] * len(self.block.lines)
         for key, values in inputs.items():
             for row in np.isnan(values).nonzero()[0].tolist():
                 problems[row] = Problem(status.MISSING, f"{self._places()[row]}: no value for {key}")
         liquid = np.full(len(problems), {"liq": 1.0, "vap": 0.0}.get(self._side(measured), np.nan))
-        points = Points(quantity, inputs, _in_si(measured, quantity, basis), liquid)
+        points = Points(quantity, inputs, in_si(measured, quantity, basis), liquid)
         of_inputs = {
-            key: _relative(c) for key, c in given.items() if (c.uncertainty > 0).any() and not measured.combined
+            key: relative_uncertainty(c)
+            for key, c in given.items()
+            if (c.uncertainty > 0).any() and not measured.combined
         }
-        lines, uncertainty = np.array(self.block.lines), _relative(measured)
-        headers = {key: _header(column, key) for key, column in (given | {quantity: measured}).items()}
+        lines, uncertainty = np.array(self.block.lines), relative_uncertainty(measured)
+        headers = {key: header_of(column, key) for key, column in (given | {quantity: measured}).items()}
         number = self.block.number
         data = DataSet("", self.path, name, points, lines, problems, uncertainty, {}, of_inputs, headers, number)
         return composition.attached(data) if composition else data
@@ -199,9 +125,11 @@ class BlockReader(NamedTuple):
         z = np.ones((len(self.model.composition.shares), len(self.block.lines)))
         found = PhaseComposition(z / len(z), [Problem(status.MISSING, "")] * z.shape[1], [])
         for other in others:
-            columns = {_key(column): column for column in (*other.block.conditions, *other.block.properties)}
-            if all(_key(own) in columns for own in self.block.conditions) and (liquid := other.composition("liq")):
-                theirs = _single_rows([columns[_key(own)] for own in self.block.conditions])
+            columns = {column_key(column): column for column in (*other.block.conditions, *other.block.properties)}
+            if all(column_key(own) in columns for own in self.block.conditions) and (
+                liquid := other.composition("liq")
+            ):
+                theirs = _single_rows([columns[column_key(own)] for own in self.block.conditions])
                 for key, row in _single_rows(self.block.conditions).items():
                     if (k := theirs.get(key)) is not None:
                         found.z[:, row], found.problems[row] = liquid.z[:, k], liquid.problems[k]
@@ -215,7 +143,7 @@ class BlockReader(NamedTuple):
             raise Skipped("it does not give the whole composition of a liquid beside its vapour, or of that vapour")
         name, line = f"{'y' if side == 'vap' else 'x'}_{self.fluids[measured.compound]}", self._condition("T", "p")
         other = self.composition("liq" if side == "vap" else "vap")
-        at_T_and_p = {"T", "p"} <= set(map(_quantity, self.block.conditions))
+        at_T_and_p = {"T", "p"} <= set(map(quantity_of, self.block.conditions))
         if side == "liq" and at_T_and_p:
             other = None
         elif side == "vap" and not other:
@@ -226,7 +154,7 @@ class BlockReader(NamedTuple):
             data = own.as_measured(other.attached(data), name, self.model)
             data = data._replace(uncertainty=measured.uncertainty, input_uncertainties={})
             yield data.subset(compared & ~np.isnan(measured.values))
-        first = next(c for c in self.block.properties if _quantity(c) == "fraction" and self._side(c) == side)
+        first = next(c for c in self.block.properties if quantity_of(c) == "fraction" and self._side(c) == side)
         if measured is first and (at_T_and_p or not other):
             # The pressure's own uncertainty is the least part of what the composition's makes of it.
             pressure = self._condition("p")[1]._replace(uncertainty=measured.values * np.nan)
@@ -238,7 +166,7 @@ class BlockReader(NamedTuple):
         data = self._data_set(name, measured, dict([self._condition("T", "p")]), side)
         if not (self._states("T") and self._states("p")):
             return [data]
-        p = _in_si(self._condition("p")[1], "p", self.model.equation)
+        p = in_si(self._condition("p")[1], "p", self.model.equation)
         edge = Points(f"p_{EDGE_OF_SIDE[side]}", data.points.given, p, z=data.points.z)
         with np.errstate(all="ignore"):
             excess = (p / calculated(self.model, edge) - 1) * (1 if side == "liq" else -1)
@@ -255,12 +183,12 @@ class BlockReader(NamedTuple):
         return [data.subset(~(excess > BESIDE)), alone.subset(excess > BESIDE)]
 
     def _of_property(self, measured: BlockColumn) -> list[DataSet]:
-        name, side = _quantity(measured).lstrip("/"), self._side(measured)
+        name, side = quantity_of(measured).lstrip("/"), self._side(measured)
         if self.model.has_glide and name in (*FIXED, "h_fg", "c_sat"):
-            raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only", _NOT_COMPARED)
+            raise Skipped(f"{measured.label[:80]!r} is compared for pure fluids only", NOT_COMPARED)
         # The standard state of a pure gas is the ideal gas.
         as_gas = measured.standard_state == "Pure compound" and side == "vap" and not self.model.has_glide
-        is_ideal = as_gas or "ideal" in (*self._phases, _PHASES.get(measured.phase))
+        is_ideal = as_gas or "ideal" in (*self._phases, PHASES.get(measured.phase))
         if measured.standard_state and not (as_gas and name == "cp"):
             raise Skipped(
                 f"its values are for a standard state ({measured.standard_state[:60]})", "values for a standard state"
@@ -270,7 +198,7 @@ class BlockReader(NamedTuple):
         if name in DILUTE or (name == "cp" and is_ideal):
             return [self._data_set("cp0" if name == "cp" else name, measured, dict([self._condition("T")]))]
         if is_ideal:
-            raise Skipped("of the ideal gas, only cp is compared", _NOT_COMPARED)
+            raise Skipped("of the ideal gas, only cp is compared", NOT_COMPARED)
         if name in ("T", "p") and self._is_saturated:
             normal = measured.label.startswith("Normal")
             given = self._atmosphere() if normal else self._condition("Tp"[name == "T"])
@@ -281,60 +209,17 @@ class BlockReader(NamedTuple):
             if not side:
                 raise Skipped("it does not say which of its phases was measured")
             if self._states("rho"):
-                raise Skipped("it is of two phases together, at an overall density", _OF_BOTH)
+                raise Skipped("it is of two phases together, at an overall density", OF_BOTH)
             return self._saturated(f"{name}_{side}", measured, side)
         inputs = [each for each in ("p", "rho") if each != name]
         in_air = "air" in self._phases and name != "p" and not any(map(self._states, inputs))
         second = self._atmosphere() if in_air else self._condition(*inputs)
         return [self._data_set(name, measured, dict([self._condition("T"), second]))]
 
-    def _check_conditions(self) -> None:
-        """Each must be one that fixes the state."""
-        for column in self.block.conditions:
-            name = _quantity(column).lstrip("/")
-            if name not in ("T", "p", "rho", "fraction") and not column.label.startswith(_HARMLESS):
-                raise Skipped(f"{column.label[:80]!r} is not a condition that eosctl reads", "an unknown condition")
-            if name == "fraction" and column.compound not in self.block.compounds:
-                raise Skipped("it gives a fraction of a compound that it does not list")
-            if name == "fraction" and len(self.block.compounds) == 1 and (column.values != 1).any():
-                raise Skipped("it lists one compound, and a fraction other than 1")
-        keys = [_key(column) for column in self.block.conditions if _quantity(column)]
-        if len(set(keys)) < len(keys):
-            raise Skipped("it gives one condition twice")
-
-    def _check_property(self, measured: BlockColumn) -> None:
-        name = _quantity(measured).lstrip("/")
-        if measured.problem:
-            raise Skipped(measured.problem, "values that are predicted or relative")
-        if not name:
-            raise Skipped(f"{measured.label[:80]!r} is not a property that eosctl compares", _NOT_COMPARED)
-        if measured.second_phase and name not in _OF_TWO_PHASES:
-            raise Skipped(f"its values are of two phases together ({measured.label[:80]})", _OF_BOTH)
-        if measured.compound and name != "fraction" and len(self.block.compounds) > 1:
-            raise Skipped(f"{measured.label[:80]!r} is given for one component of the mixture", _NOT_COMPARED)
-        own = _PHASES.get(measured.phase)
-        if own in ("liq", "vap") and not self._phases & {own, "fluid", "ideal"} and self._phases - {"air"}:
-            raise Skipped(f"its property is of a phase that it does not list ({measured.phase})")
-        if "air" in self._phases and own == "vap" and name not in _OF_TWO_PHASES:
-            raise Skipped("it is of a gas mixed with air")
-        if np.isnan(measured.values).all():
-            raise Skipped("it has no measured value, or only limits")
-
     def data_sets(self, measured: BlockColumn, others: Sequence[BlockReader]) -> list[DataSet]:
         """Of one of the block's properties. `others` are the file's other blocks of the same fluids."""
-        self._check_property(measured)
-        self._check_conditions()
-        if _quantity(measured) == "fraction":
+        require_property(self.block, measured)
+        require_conditions(self.block)
+        if quantity_of(measured) == "fraction":
             return list(self._equilibria(measured, others))
         return [data.subset(~np.isnan(data.points.values)) for data in self._of_property(measured)]
-
-
-def require_fluid(block: Block) -> None:
-    """Skip a block unless it is of a liquid, a vapour or both."""
-    if block.remark:
-        raise Skipped(block.remark, block.remark.partition(" (")[0])
-    columns = (*block.conditions, *block.properties)
-    for phase in (*block.phases, *(own for column in columns for own in (column.phase, column.second_phase) if own)):
-        if phase not in _PHASES:
-            kind = "second liquid" if phase.startswith(("Liquid mixture", "Solution")) else "solid or a liquid crystal"
-            raise Skipped(f"it has a {kind} ({phase[:40]})", f"a {kind}")

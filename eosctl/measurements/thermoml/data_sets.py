@@ -13,9 +13,10 @@ from eosctl.files import stem
 from eosctl.measurements.comparison import as_pressures
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.skips import Skipped, Skips
-from eosctl.measurements.thermoml.blocks import BlockReader, require_fluid
+from eosctl.measurements.thermoml.blocks import BlockReader
 from eosctl.measurements.thermoml.compounds import why_unknown
 from eosctl.measurements.thermoml.reader import Block, Compound, read_thermoml
+from eosctl.measurements.thermoml.requirements import require_fluid
 from eosctl.substances.blend.model import Blend
 from eosctl.substances.catalog import find
 from eosctl.substances.fluid_file.records import Identity

@@ -107,7 +107,7 @@ class Criterion(NamedTuple):
             header.unit.gas_constant,
         )
         if by_amount and not cells.basis:
-            raise InputError(f"{whole}: the rows are of several substances, so give the value in {header.unit.label}")
+            raise InputError(f"{whole}: the rows differ in molar mass, so give the value in {header.unit.label}")
         basis = cells.basis if by_amount and cells.basis else NO_AMOUNT
         own, value = header.unit.to_si(numbers, basis), given.unit.to_si(given.values, basis)
         return np.where(np.abs(own - value) <= _SAME * np.abs(value), 0.0, np.sign(own - value))

@@ -42,6 +42,11 @@ def test_the_layout(cli, files):
     ]
 
 
+def test_a_phase_alone_names_no_row(cli, files):
+    rows = cli("deviations R134a --by phase --paper -f csv", files[0]).rows
+    assert [(row["dataset"], row["phase"]) for row in rows] == [("rho", "L"), ("rho", "V"), ("Overall", "L, V")]
+
+
 def test_models_stand_side_by_side_in_latex(cli, files):
     text = cli("deviations R1243zf --by source --paper -f latex --model all", *files).out
     assert r"\multicolumn{3}{c}{AAD (\%)}" in text

@@ -54,7 +54,7 @@ def _span(values: Array, shown: Callable[[float], str]) -> Phrase:
     return Phrase(dash.join(ends), dash.replace("–", "--").join(map(latex_text, ends)))
 
 
-def _pressure(value: float) -> str:
+def _short(value: float) -> str:
     """Three digits, and two below 1."""
     decimals = max(0, 2 - (abs(value) < 1) - int(np.floor(np.log10(abs(float(f"{value:.3g}")) or 1))))
     return f"{value:.{decimals}f}"
@@ -133,14 +133,14 @@ def _ranges(rows: Sequence[SideBySide], system: str) -> Iterator[SheetColumn]:
     widest = [max(row, key=lambda one: one.size) for row in rows]
     cells = [_span(T.from_si(one.gathered(lambda c: c.T), NO_AMOUNT), "{:z.0f}".format) for one in widest]
     yield SheetColumn(f"T [{T.label}]", _head("T", T.label), cells, group, "range")
-    cells = [_span(p.from_si(one.gathered(_measured_p), NO_AMOUNT), _pressure) for one in widest]
+    cells = [_span(p.from_si(one.gathered(_measured_p), NO_AMOUNT), _short) for one in widest]
     yield SheetColumn(f"p [{p.label}]", _head("p", p.label), cells, group, "range")
     cells = [
         _span(
             one.gathered(
                 lambda c: c.T * np.nan if c.data.points.z is None else c.fraction(c.model.composition.names[0])
             ),
-            "{:.2f}".format,
+            _short,
         )
         for one in widest
     ]

@@ -179,7 +179,8 @@ def _summaries(
         from eosctl.commands.deviations.paper import by_paper
 
         by_model = [list(map(by_paper, own)) for own in by_model]
-    found = set[str]()
+    found, keys = set[str](), options.choice.keys
+    keys = ["file", *keys] if options.paper and keys == ["phase"] else keys  # there a phase is no row's name
 
     def is_apart(group: str, data: DataSet) -> bool:
         labels = [label.casefold() for label in (group, *group.split(" / "))]
@@ -187,7 +188,7 @@ def _summaries(
         return bool(named)
 
     groups = by_model if auto else [[one for own in by_model for one in own]]
-    summaries = [summary for own in groups for summary in summarise(own, options.choice.keys, system, is_apart)]
+    summaries = [summary for own in groups for summary in summarise(own, keys, system, is_apart)]
     for name in (name for name in options.apart if name not in found):
         sets = dict.fromkeys(one.dataset for one in summaries if not one.is_overall)
         raise InputError(f"--not-in-overall {name}: no set has that name; {suggestion(name, sets, 'see their names')}")

@@ -60,7 +60,8 @@ def _number(value: float) -> Phrase:
 def _terms_sheet(title: str, parts: Sequence[tuple[Phrase, Sequence[Mapping[str, Any]]]], restart: bool) -> Sheet:
     rows = [row for _, own in parts for row in own]
     numbers = [k for _, own in parts for k in range(len(own))] if restart else range(len(rows))
-    keys = sorted(dict.fromkeys(key for row in rows for key in row), key=lambda key: (*_ORDER, key).index(key))
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    keys = sorted(keys, key=lambda key: (*_ORDER, key).index(key)) if "t" in keys and "n" in keys else keys
     columns = [SheetColumn("i", Phrase("i", "$i$"), [Phrase(str(k + 1)) for k in numbers], kind="text")]
     for key in keys:
         cells = [_number(row[key]) if key in row else Phrase("") for row in rows]

@@ -11,6 +11,7 @@ from eosctl.arrays import Array
 from eosctl.errors import InputError
 from eosctl.measurements.comparison import Comparison, Statistics, Summary
 from eosctl.measurements.data_sets import PROPERTIES
+from eosctl.substances.opening import helmholtz
 from eosctl.tables.arguments import split_list
 from eosctl.tables.quantities import EDGES, QUANTITIES
 from eosctl.tables.units import NO_AMOUNT
@@ -38,7 +39,7 @@ def by_paper(one: Comparison) -> Comparison:
     if one.data.points.kind != "state":
         sides = [""] * len(sides)
     elif "supercritical" in one.phase:
-        dense = one.density > one.model.at_points(one.data.points.z).basis.rho_r  # type: ignore[attr-defined]
+        dense = one.density > helmholtz(one.model).at_points(one.data.points.z).equation.rho_r
         sides = [
             own or "VL"[flag] * (word == "supercritical")
             for own, word, flag in zip(sides, one.phase, dense.tolist(), strict=True)

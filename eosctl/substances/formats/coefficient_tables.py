@@ -136,8 +136,8 @@ def _ancillaries(tables: Mapping[str, Any]) -> Sheet:
 def _of_blend(blend: Blend) -> Iterator[Sheet]:
     names = ["/".join(pair.names) for pair in blend.pairs]
     columns = [SheetColumn("pair", Phrase("pair"), list(map(Phrase, names)), kind="text")]
-    for k, key in enumerate(KEYS):
-        cells = [Phrase(repr(float(pair.parameters[k])).removesuffix(".0")) for pair in blend.pairs]  # type: ignore[arg-type]
+    for key in KEYS:
+        cells = [Phrase(repr(float(getattr(pair.parameters, key))).removesuffix(".0")) for pair in blend.pairs]
         columns.append(SheetColumn(key, Phrase(key, f"${symbol(key)}$"), cells))
     estimates = [
         Phrase(f"{name}: {pair.source}.") for name, pair in zip(names, blend.pairs, strict=True) if not pair.fitted

@@ -31,6 +31,11 @@ def stem(path: str) -> str:
     return os.path.splitext(base_name(path).removesuffix(".gz"))[0]
 
 
+def names_of(path: str) -> tuple[str, ...]:
+    """By which an option may name it."""
+    return stem(path), path, base_name(path)
+
+
 def marked_encoding(start: bytes) -> str | None:
     """The encoding that a file's first bytes declare: by a byte-order mark, or by UTF-16's zero bytes."""
     for mark, encoding in _MARKS:

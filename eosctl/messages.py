@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from eosctl.errors import EstimateWarning
@@ -26,6 +26,11 @@ def silence_estimate_warnings() -> None:
 
 
 say_once = cache(say)  # in a run
+
+
+def first_few(names: Sequence[str], most: int, between: str = ", ") -> str:
+    """A list for a message."""
+    return between.join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def note(message: str) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
-from eosctl.messages import note, warn
+from eosctl.messages import first_few, note, warn
 from eosctl.tables.arguments import parse_value
 from eosctl.tables.headers import Header, in_brackets
 from eosctl.tables.numbers import canonical, parse_column
@@ -43,12 +43,17 @@ class Tested(NamedTuple):
     aliases: Sequence[str] = ()  # other words for what every row holds
 
     @staticmethod
-    def of_text(cells: Sequence[str], *aliases: str) -> Tested:
+    def of_text(cells: Sequence[str]) -> Tested:
         def numbers() -> tuple[Array, Mask]:
             values, problems = parse_column(cells, ".", False)
             return values, np.isin(np.arange(values.size), list(problems))
 
-        return Tested(lambda: cells, numbers, aliases=aliases)
+        return Tested(lambda: cells, numbers)
+
+    @staticmethod
+    def of_all(size: int, text: str, *aliases: str) -> Tested:
+        """What every row has alike."""
+        return Tested.of_text([text] * size)._replace(aliases=aliases)
 
     @property
     def is_quantity(self) -> bool:
@@ -206,7 +211,6 @@ class LeftOut:
             elif criterion.sign == "!=" and criterion.value:
                 warn(f"{name} leaves out nothing, since no row has that {criterion.column}")
             if files:
-                others = f" and {len(files) - 3} more" * (len(files) > 3)
-                note(f"{name} leaves out what has no {criterion.column}: {'; '.join(files[:3])}{others}")
+                note(f"{name} leaves out what has no {criterion.column}: {first_few(files, 3, '; ')}")
             if count := self._unreadable[criterion]:
                 warn(f"{name} cannot read {count:,} of its cells, and leaves them out; see {self._places[criterion]}")

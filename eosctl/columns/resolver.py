@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, NoReturn
 
+from eosctl.arrays import Mask
 from eosctl.columns.criteria import Criterion, LeftOut
 from eosctl.columns.fields import Field
 from eosctl.columns.fraction_columns import is_fraction
@@ -105,7 +106,10 @@ class Resolver:
         left_out.say()
         if self.rows.lines and not keep.any():
             raise InputError(f"{self.table.name}: --where leaves no row")
-        self.rows = self.table.subset(self.rows, keep)
+        self.keep(keep)
+
+    def keep(self, which: Mask) -> None:
+        self.rows = self.table.subset(self.rows, which)
 
     # Which substance each row is of.
 

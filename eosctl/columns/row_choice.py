@@ -11,7 +11,7 @@ from eosctl.arrays import Array, Mask
 from eosctl.columns.criteria import Criterion, LeftOut, Tested
 from eosctl.columns.selection import columns_named, find_column
 from eosctl.errors import InputError
-from eosctl.files import base_name, stem
+from eosctl.files import names_of
 from eosctl.messages import Note
 from eosctl.tables.headers import Header, parse_header
 from eosctl.tables.read.reader import Rows, Table, filled_down
@@ -64,7 +64,7 @@ class RowChoice:
             if name == "line":
                 return Tested.of_text(list(map(str, rows.lines)))
             if self._several and name in ("file", "source", "dataset"):  # as for --by, its name stands in
-                return Tested.of_text([stem(table.name)] * len(rows.lines), table.name, base_name(table.name))
+                return Tested.of_all(len(rows.lines), *names_of(table.name))
             return None
         header = self._headers[column]
 

@@ -79,12 +79,12 @@ def _critical(model: Model, name: str) -> tuple[float, float]:
     return model.fluid.critical.T, model.fluid.critical.p if name == "p" else model.fluid.critical.rho
 
 
-def _exact(model: Model, name: str, T: Array) -> Array:
+def maxwell_values(model: Model, name: str, T: Array) -> Array:
     return np.asarray(getattr(model.fluid.saturation(T=T, extrapolate=True), name))
 
 
 def fit_to_maxwell(model: Model, name: str, terms: int | None = None, seed: int = 0) -> Ancillary:
-    if np.isnan(values := _exact(model, name, T := maxwell_temperatures(model))).any():
+    if np.isnan(values := maxwell_values(model, name, T := maxwell_temperatures(model))).any():
         raise InputError(f"the saturation curve of {model.label} does not reach its lowest temperature")
     sigma = np.full(T.size, 1e-5)
     return fit_ancillary(name, T, values, sigma, _critical(model, name), terms or TERMS[name], seed, _EXPONENTS)
@@ -106,9 +106,9 @@ def fit_to_data(model: Model, name: str, T: Array, values: Array, sigma: Array, 
     if distinct < (needed := _unknowns(name, fewest) + (most > fewest)):  # to choose the terms takes a point to spare
         raise InputError(f"an ancillary for {name} needs at least {needed} different temperatures")
     grid = np.union1d(maxwell_temperatures(model), np.linspace(T.min(), T.max(), 100))
-    exact, inside = _exact(model, name, grid), (grid >= T.min()) & (grid <= T.max())
+    exact, inside = maxwell_values(model, name, grid), (grid >= T.min()) & (grid <= T.max())
     # The data may differ from the equation, and so may a curve through them.
-    allowed = NEAR_CURVE + 2 * np.nanquantile(np.abs(values / _exact(model, name, T) - 1), 0.9)
+    allowed = NEAR_CURVE + 2 * np.nanquantile(np.abs(values / maxwell_values(model, name, T) - 1), 0.9)
 
     def strays(ancillary: Ancillary) -> Mask:
         return np.asarray(~(np.abs(ancillary(grid) / exact - 1) <= allowed) & np.isfinite(exact))

@@ -23,7 +23,7 @@ from eosctl.substances.pure.model import Model
 Penalty = Callable[[Equation], Array]
 _LOST = 1e6  # the residual of a point whose state is lost, which sends the solver back
 _STRETCH = 15  # steps between looks at the progress and at the outliers
-_SECOND_THOUGHTS = 3  # how often the weights, or what is held, may change after the fit has settled
+_SECOND_THOUGHTS = 3  # how often the weights may change after the fit has settled
 LOOSE = 0.5  # of a parameter's scale: a standard error that leaves even its sign in doubt
 _SAME_SCATTER = 1.5  # a ratio of uncertainties that hardly moves a fit
 UNDETERMINED = "undetermined"

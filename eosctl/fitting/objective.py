@@ -10,7 +10,7 @@ from eosctl.arrays import Array, Mask
 from eosctl.engine.boundary import CriticalPoint
 from eosctl.engine.equations.equation import Equation
 from eosctl.fitting.constraints import Critical
-from eosctl.fitting.weights import Weighted
+from eosctl.fitting.weights import Weighted, by_set
 from eosctl.measurements.mixture_tracker import MixtureTracker
 from eosctl.measurements.points import Points
 from eosctl.measurements.tracker import StateTracker
@@ -41,7 +41,7 @@ class Objective:
         for k, (data, *_) in enumerate(sets):
             kinds.setdefault((data.points.name, *data.points.given), []).append(k)
         self._groups = [_joined([sets[k].data.points for k in kind]) for kind in kinds.values()]
-        places = np.split(np.arange(self.sigma.size), np.cumsum([item.sigma.size for item in sets])[:-1])
+        places = by_set(sets, np.arange(self.sigma.size))
         self._order = np.argsort(np.concatenate([places[k] for kind in kinds.values() for k in kind]))
         requests = []
         for points in self._groups:
@@ -100,7 +100,7 @@ def with_input_uncertainties(model: Model, sets: Sequence[Weighted]) -> list[Wei
 
 def with_full_uncertainties(model: Model, sets: Sequence[Weighted]) -> list[Weighted]:
     """With those of the inputs, and with the floor that each set's scatter about a model sets."""
-    residuals = np.split(Objective(model, sets)(model), np.cumsum([item.sigma.size for item in sets])[:-1])
+    residuals = by_set(sets, Objective(model, sets)(model))
     wider = with_input_uncertainties(model, sets)
     return [new.floored(own * old.sigma) for old, new, own in zip(sets, wider, residuals, strict=True)]
 

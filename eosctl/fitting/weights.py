@@ -68,6 +68,11 @@ class Weighted(NamedTuple):
         return self.factor * np.where(np.isnan(self.data.uncertainty) & (not self.raised_from), _BETTER, 1.0)
 
 
+def by_set(sets: Sequence[Weighted], values: np.ndarray) -> list[np.ndarray]:
+    """Of values that are given for all their points in turn."""
+    return np.split(values, np.cumsum([item.sigma.size for item in sets])[:-1])
+
+
 class Setting(NamedTuple):
     """What --weight or --sigma says: `cv=3%`, `Li 2020=2` or `Li 2020:cv=3%`."""
 

@@ -43,7 +43,8 @@ class Comparison(NamedTuple):
     def density(self) -> Array:
         """Of points of one phase: the measured one, or else the model's."""
         points = self.data.points
-        return points.values if points.name == "rho" else points.given.get("rho", self.results.values("rho"))
+        known = {points.name: points.values, **points.given}
+        return known["rho"] if "rho" in known else self.results.values("rho")
 
     def unit(self, system: str) -> Unit:
         """Of what was measured. A phase's composition is by mole in every system."""

@@ -12,7 +12,7 @@ from eosctl.arrays import Array
 from eosctl.engine.status import Problem
 from eosctl.engine.transport_values import MODELS
 from eosctl.errors import InputError
-from eosctl.files import base_name, stem
+from eosctl.files import names_of
 from eosctl.measurements.points import Points
 from eosctl.messages import note
 from eosctl.substances.substance import Substance
@@ -48,14 +48,7 @@ class DataSet(NamedTuple):
 
     def is_named(self, name: str) -> bool:
         """By its own name, its paper's or its file's."""
-        own = (
-            self.file,
-            self.source,
-            self.path,
-            base_name(self.path),
-            stem(self.path),
-            f"{self.source}, block {self.block}",
-        )
+        own = self.file, self.source, f"{self.source}, block {self.block}", *names_of(self.path)
         return name.casefold() in map(str.casefold, own) or self.path.endswith(f"/{name}")
 
     def as_shares(self, model: Substance, text: str, whole: str) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from eosctl.arrays import Array
 from eosctl.columns.criteria import Criterion, LeftOut, Tested
-from eosctl.files import base_name, stem
+from eosctl.files import names_of
 from eosctl.measurements.data_sets import DataSet
 from eosctl.substances.substance import Substance
 from eosctl.tables.headers import Header, parse_header
@@ -52,11 +52,11 @@ def _cells(model: Substance, data: DataSet, criterion: Criterion) -> Tested | No
         "property": [data.property],
         "fluid": [model.identity.name],
         "dataset": [data.file],
-        "file": [stem(data.path), data.path, base_name(data.path)],
+        "file": list(names_of(data.path)),
         "block": [str(data.block), *(f"{source}, block {data.block}" for source in data.labels.get("source", [])[:1])],
     }
     if name in words:
-        return Tested.of_text(words[name][:1] * size, *words[name][1:])
+        return Tested.of_all(size, *words[name])
     if name in LABELS:
         return Tested.of_text(data.labels[name])
     if name == "line":

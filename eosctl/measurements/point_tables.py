@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import compress
 
 import numpy as np
 
-from eosctl.arrays import Array, Mask
+from eosctl.arrays import Array
 from eosctl.columns.measuring_point import liquid_labels
 from eosctl.engine import status
 from eosctl.engine.status import Problem
@@ -39,9 +38,9 @@ class PointTable:
     def __init__(self, file: Measurements) -> None:
         self._file, self._lines = file, np.array(file.rows.lines)
         self._columns = {_name(header): k for k, header in enumerate(file.table.headers)}
-        self.fluids = list(dict.fromkeys(self._cells("fluid")))
+        self.fluids = list(dict.fromkeys(self.cells("fluid")))
 
-    def _cells(self, name: str) -> list[str]:
+    def cells(self, name: str) -> list[str]:
         column = self._columns.get(name)
         return [""] * self._lines.size if column is None else [cell.strip() for cell in self._file.rows.columns[column]]
 
@@ -51,13 +50,13 @@ class PointTable:
         self._file.table.settle(self._file.rows, column, note)
         return self._file.table.numbers(self._file.rows, column)
 
-    def _groups(self) -> dict[tuple[str, ...], Mask]:
+    def _parts(self) -> Iterator[tuple[tuple[str, ...], PointTable]]:
         """The rows of each data set. A point stands once for each model, and with --absolute also as its T_sat."""
         names = ("fluid", "dataset", "property", "inputs", "unit", "doi", "block")
         keys, lines, models = (
-            list(zip(*map(self._cells, names), strict=True)),
-            self._cells("line"),
-            self._cells("model"),
+            list(zip(*map(self.cells, names), strict=True)),
+            self.cells("line"),
+            self.cells("model"),
         )
         pressures = {(*key[:2], line) for key, line in zip(keys, lines, strict=True) if key[2] == "p_sat" and line}
         first, groups = dict[tuple[str, ...], str](), dict[tuple[str, ...], list[int]]()
@@ -65,15 +64,16 @@ class PointTable:
             is_copy = bool(line) and first.setdefault((*key, line), model) != model
             if not is_copy and not (key[2] == "T_sat" and (*key[:2], line) in pressures):
                 groups.setdefault(key, []).append(row)
-        return {key: np.isin(np.arange(self._lines.size), rows) for key, rows in groups.items()}
+        for key, rows in groups.items():
+            yield key, PointTable(self._file.among(np.bincount(rows, minlength=self._lines.size) > 0))
 
-    def _composition(self, model: Substance, rows: Mask, problems: dict[int, Problem]) -> Array | None:
+    def _composition(self, model: Substance, problems: dict[int, Problem]) -> Array | None:
         if not model.composition.is_open:
             return None
         read = {name: self._numbers(f"z_{name}") for name in model.composition.names if f"z_{name}" in self._columns}
         if len(read) < len(model.composition.names) - 1:
             self._file.refuse(f"it has no column z_NAME for each component of {model.identity.name}")
-        found = model.composition.given({name: np.where(rows, own[0], 0.0) for name, own in read.items()}, False)
+        found = model.composition.given({name: own[0] for name, own in read.items()}, False)
         for row, why in found.faults.items():
             problems[row] = Problem(status.BAD_INPUT, f"{self._file.table.where(self._lines[row])}: {why}")
         return found.mol
@@ -85,7 +85,7 @@ class PointTable:
         of_inputs = {key: self._file.stated_uncertainty(basis, key, values) for key, values in given.items()}
         return own / 100, of_inputs
 
-    def _data_set(self, model: Substance, key: tuple[str, ...], rows: Mask, labels: Sequence[str]) -> DataSet:
+    def data_set(self, model: Substance, key: tuple[str, ...], labels: Sequence[str]) -> DataSet:
         file, (_, dataset, text, inputs, label, doi, block), problems = self._file, key, dict[int, Problem]()
         try:
             name = text if text in FIXED else property_named(text, model.vocabulary().own)
@@ -97,8 +97,8 @@ class PointTable:
             quantity = fraction_quantity(name) if name[0] in "xy" else model.vocabulary().quantity(base)
             unit = quantity.parse_unit(label)
         except InputError as error:
-            raise InputError(f"{file.table.where(self._lines[rows][0])}: {error}") from None
-        z = self._composition(model, rows, problems)
+            raise InputError(f"{file.table.where(self._lines[0])}: {error}") from None
+        z = self._composition(model, problems)
         basis, names = model.at_points(z).basis, inputs.replace(",", " ").split()
         names = names or ([] if name in FIXED else ["T"] if name[0] in "xy" else list(file.inputs_of(name)))
         given, (values, faults) = {own: file.column(basis, own) for own in names}, self._numbers("measured")
@@ -106,16 +106,16 @@ class PointTable:
         file.problems["measured"] = faults
         for own, numbers in (*given.items(), ("measured", values)):
             problems |= {row: file.problem(own, row) for row in {*np.isnan(numbers).nonzero()[0], *file.problems[own]}}
-        data = DataSet(
+        return DataSet(
             dataset or file.name,
             file.path,
             name,
-            Points(base, given, unit.to_si(values, basis), liquid_labels(self._cells("phase")), z),
+            Points(base, given, unit.to_si(values, basis), liquid_labels(self.cells("phase")), z),
             self._lines,
             list(map(problems.get, range(self._lines.size))),
             uncertainty,
             {own: cells for own in labels if (cells := file.labels(own))},
-            {own: numbers for own, numbers in of_inputs.items() if not np.isnan(numbers[rows]).all()},
+            {own: numbers for own, numbers in of_inputs.items() if not np.isnan(numbers).all()},
             {}
             if name[0] in "xy"
             else {own: file.as_read[own] for own in given} | {base: Header("measured", quantity, unit)},
@@ -123,20 +123,19 @@ class PointTable:
             doi,
             file.weights(),
         )
-        return data.subset(rows)
 
     def data_sets(
         self, model_of: Callable[[str, bool], Substance], labels: Sequence[str], skips: Skips
     ) -> Iterator[tuple[Substance, DataSet]]:
         """`model_of` takes a fluid's name and whether its rows have fractions, and may skip it."""
-        fractions = [self._cells(name) for name in self._columns if name.startswith("z_")]
-        for key, rows in self._groups().items():
+        fractions = [name for name in self._columns if name.startswith("z_")]
+        for key, part in self._parts():
             try:
-                model = model_of(key[0], any(any(compress(cells, rows)) for cells in fractions))
+                model = model_of(key[0], any(any(part.cells(name)) for name in fractions))
             except Skipped as reason:
                 skips.part(f"{self._file.path}: skipped {key[2]} of {key[1]}: {reason}", reason.kind)
             else:
-                yield model, self._data_set(model, key, rows, labels)
+                yield model, part.data_set(model, key, labels)
 
 
 def point_sets(

@@ -66,7 +66,6 @@ class OneSided(NamedTuple):
 
 def _refuse_other_numbers(file: Measurements, by_row: bool) -> None:
     """Beside T and p, a column that holds numbers but was not understood may be the measurement."""
-    file.weights()
     for k, header in enumerate(file.table.headers):
         known = header.name or header.uncertainty or k in file.used or re.match(r"\s*[uU] ?\(", header.text)
         if (not known or header.name in ("h", "s", "u", "Z") or header.problem) and file.holds_numbers(k):

@@ -11,7 +11,7 @@ from eosctl.evaluate.evaluation import SHOWN_FAILURES
 from eosctl.measurements.comparison import Comparison
 from eosctl.measurements.data_sets import DataSet
 from eosctl.measurements.unit_slips import unit_slip
-from eosctl.messages import note, say, warn
+from eosctl.messages import first_few, note, say, warn
 from eosctl.substances.substance import Flag, Substance
 
 _FLAGS = {
@@ -43,9 +43,7 @@ def footnotes(sets: Sequence[DataSet], absolute: bool = False) -> list[str]:
 
 
 def _lines(numbers: list[int]) -> str:
-    shown = ", ".join(map(str, numbers[:SHOWN_FAILURES]))
-    more = f" and {len(numbers) - SHOWN_FAILURES} more" if len(numbers) > SHOWN_FAILURES else ""
-    return f"line {shown}" if len(numbers) == 1 else f"lines {shown}{more}"
+    return f"line{'s' * (len(numbers) > 1)} {first_few(list(map(str, numbers)), SHOWN_FAILURES)}"
 
 
 def warn_of_phases(comparisons: Sequence[Comparison]) -> None:

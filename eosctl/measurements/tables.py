@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import compress
+from copy import copy
 
 import numpy as np
 
-from eosctl.arrays import Array
+from eosctl.arrays import Array, Mask
 from eosctl.columns.criteria import Criterion, LeftOut
 from eosctl.columns.measuring_point import liquid_labels
 from eosctl.columns.resolver import Resolver
@@ -26,6 +26,8 @@ from eosctl.tables.quantities import DILUTE, EDGES, QUANTITIES, SATURATION
 from eosctl.tables.read.reader import ReadOptions, filled_down
 from eosctl.tables.read.source import InputFile
 from eosctl.tables.units import Basis
+
+_WEIGHT = re.compile(r"(?i)weight\s*(\[[-1]?\]|\([-1]\))?")
 
 
 def _is_bad(problem: Problem | None) -> bool:
@@ -51,22 +53,32 @@ class Measurements(Resolver):
         if not self.rows.lines:
             raise InputError(f"{self.path} has a header but no rows")
         self.read_as_properties()
-        self.used: set[int] = set()
+        self._weight_columns = [k for k, own in enumerate(self.table.headers) if _WEIGHT.fullmatch(own.text.strip())]
+        self.used = set(self._weight_columns)
         self.liquid = np.nan  # of every row, where the headers give its phase
         self.as_read: dict[str, Header] = {}
         self.problems: dict[str, dict[int, str]] = {}
         if reading.fill_down:
             pairs = zip(self.table.headers, self.rows.columns, strict=True)
             self.rows = self.rows._replace(columns=[filled_down(c) if h.name == "T" else c for h, c in pairs])
-        self._all_rows, self._kept, self.left_out = self.rows, np.ones(len(self.rows.lines), bool), LeftOut()
+        self._all_rows, self._kept, self.left_out = self.rows, np.arange(len(self.rows.lines)), LeftOut()
         self.has_company, self._shown = False, shown
 
     def choose_among_files(self, count: int) -> None:
         """Apply --where to this as one of some files, any of which may lack a column."""
         choice = self.row_choice([own for own in self.criteria if own not in self.of_property], several=True)
-        self._kept, self.has_company = choice.kept(self.rows, self.left_out), count > 1
-        self.rows = self.table.subset(self.rows, self._kept)
+        self.keep(choice.kept(self.rows, self.left_out))
+        self.has_company = count > 1
         self.used.update(k for k in choice.columns.values() if k is not None and not self.table.headers[k].name)
+
+    def keep(self, which: Mask) -> None:
+        super().keep(which)
+        self._kept = self._kept[which]
+
+    def among(self, keep: Mask) -> Measurements:
+        """Some of its rows, as a table of their own."""
+        (part := copy(self)).keep(keep)
+        return part
 
     @property
     def of_property(self) -> list[Criterion]:
@@ -138,14 +150,8 @@ class Measurements(Resolver):
 
     def weights(self) -> Array | None:
         """Of a column `weight` that has no unit, and so is no mass. An empty cell is 1."""
-        headers = self.table.headers
-        if not (
-            own := [
-                k for k, h in enumerate(headers) if re.fullmatch(r"(?i)\s*weight\s*(\[[-1]?\]|\([-1]\))?\s*", h.text)
-            ]
-        ):
+        if not (own := self._weight_columns):
             return None
-        self.used.update(own)
         if not self.is_weighed:
             return self.table.numbers(self.rows, own[0])[0] if self._shown else None
         self.table.settle(self.rows, k := self.table.only(own, "the weights"), note)
@@ -153,7 +159,9 @@ class Measurements(Resolver):
         for row in sorted({*problems, *((weights < 0) | (weights > 1e30)).nonzero()[0].tolist()}):
             place = self.table.where(self.rows.lines[row], k)
             raise InputError(problems.get(row, f"{place}: a weight is a number from zero up"))
-        note(f"{self.path}: the column {headers[k].text.strip()!r} multiplies each point's weight in the fit")
+        note(
+            f"{self.path}: the column {self.table.headers[k].text.strip()!r} multiplies each point's weight in the fit"
+        )
         return np.nan_to_num(weights, nan=1.0)
 
     def note_unused_uncertainties(self) -> None:
@@ -169,8 +177,10 @@ class Measurements(Resolver):
         if not found:
             return []
         self.used.add(found[0])
-        cells = [cell.strip() for cell in self._all_rows.columns[found[0]]]
-        return list(compress(filled_down(cells) if self._fill_down else cells, self._kept))
+        if not self._fill_down:
+            return [cell.strip() for cell in self.rows.columns[found[0]]]
+        cells = filled_down(self._all_rows.columns[found[0]])  # also from the rows that are left out
+        return [cells[row].strip() for row in self._kept.tolist()]
 
     def has(self, name: str) -> bool:
         return name in self.names or (name.startswith("rho") and name.replace("rho", "v") in self.names)

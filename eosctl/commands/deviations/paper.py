@@ -15,6 +15,7 @@ from eosctl.substances.opening import helmholtz
 from eosctl.tables.arguments import split_list
 from eosctl.tables.quantities import EDGES, QUANTITIES
 from eosctl.tables.units import NO_AMOUNT
+from eosctl.tables.write.columns import Column
 from eosctl.tables.write.latex import latex_text
 from eosctl.tables.write.sheets import Phrase, Sheet, SheetColumn
 from eosctl.tables.write.symbols import latex_unit, symbol
@@ -110,19 +111,15 @@ def _rows(summaries: Sequence[Summary], fluids: bool) -> list[SideBySide]:
 
 def _figures(values: Array, sections: Sequence[Phrase], digits: int | None) -> list[Phrase]:
     """Two decimals, or in a section of small values as many as show two digits of its median. A row for each model."""
-    cells = []
-    for k, section in enumerate(sections):
-        own = np.abs(values[:, [section == other for other in sections]])
-        usual = np.median(own[own > 0]) if (own > 0).any() else 1.0
+    cells = np.empty(values.shape, object)
+    for section in set(sections):
+        rows = [section == other for other in sections]
+        sizes = np.abs(own := values[:, rows].ravel())
+        usual = np.median(sizes[sizes > 0]) if (sizes > 0).any() else 1.0
         decimals = int(np.clip(1 - np.floor(np.log10(usual)), 2, 6))
-        shape = f"#.{digits}g" if digits else f"z.{decimals}f"
-        cells.append(
-            [
-                format(value, shape).replace(".e", "e").rstrip(".") if np.isfinite(value) else ""
-                for value in values[:, k]
-            ]
-        )
-    return [Phrase(cell) for own in zip(*cells, strict=True) for cell in own]
+        fixed = [f"{value:z.{decimals}f}" if np.isfinite(value) else "" for value in own]
+        cells[:, rows] = np.reshape(Column("", own).cells(digits) if digits else fixed, (len(values), -1))
+    return [Phrase(str(cell)) for cell in cells.ravel()]
 
 
 def _head(name: str, unit: str) -> Phrase:

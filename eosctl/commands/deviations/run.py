@@ -141,16 +141,7 @@ def _beyond_limits(summaries: list[Summary], options: DeviationOptions) -> Itera
 
 def _check_options(options: DeviationOptions, models: Sequence[Substance]) -> None:
     figure = options.figure
-    shaping = (
-        figure.lines,
-        figure.panels,
-        figure.xlim,
-        figure.ylim,
-        figure.isotherms,
-        figure.bars,
-        figure.log is not None,
-    )
-    if any(shaping) and not options.plot:
+    if figure._replace(against=None) != FigureOptions() and not options.plot:
         raise InputError("--line, --panels, --isotherms, --bars, --log, --xlim and --ylim apply to a --plot")
     if (options.paper or options.within or options.apart) and (options.points or options.diagnose):
         raise InputError(

@@ -51,10 +51,10 @@ def export_model(fluid: str, target: str | None, output: str | None, loading: ca
         raise InputError("give --to coolprop, --to fld or --to toml")
     model = open_model(fluid, loading, needs_fractions=False)
     if target == "toml":
-        # Check values of h and s belong to the model's own zero, and corrections that are undone are no longer there.
-        for name in model.ancillaries if not (model.has_glide or model.surface.defect) else ():
+        for name in model.ancillaries:
             if fault := _fault(model, name, BROKEN_ANCILLARY):
                 warn(f"the {name} ancillary {fault}; `eosctl fit ancillary` without files replaces it")
+        # Check values of h and s belong to the model's own zero, and corrections that are undone are no longer there.
         text = derived.as_toml(model, checks=not loading.reference, corrections=not loading.as_printed)
     elif target == "coolprop" and isinstance(model, Blend):
         text = write_pairs(model)

@@ -15,7 +15,7 @@ from eosctl.commands.fit.worse import worse
 from eosctl.commands.progress import progress
 from eosctl.engine.equations.ancillary import QUANTITIES, Ancillary
 from eosctl.errors import InputError
-from eosctl.fitting.ancillary import NEAR_CURVE, fit_to_data, fit_to_maxwell, maxwell_temperatures
+from eosctl.fitting.ancillary import NEAR_CURVE, fit_to_data, fit_to_maxwell, maxwell_temperatures, maxwell_values
 from eosctl.fitting.fitted_model import record
 from eosctl.fitting.objective import with_input_uncertainties
 from eosctl.fitting.weights import Weighted
@@ -82,7 +82,7 @@ def _to_sets(
 def _cautions(model: Model, quantity: str, ancillary: Ancillary, curve: _Saturated) -> Iterator[str]:
     if ancillary.is_limited:
         yield f"the {quantity} ancillary holds only {ancillary.span}: beyond that it leaves the equation's curve"
-    exact = getattr(model.fluid.saturation(T=curve.T, extrapolate=True), quantity)
+    exact = maxwell_values(model, quantity, curve.T)
     if (miss := np.nanmedian(np.abs(ancillary(curve.T) / exact - 1))) > NEAR_CURVE:
         yield f"even within its data, the {quantity} ancillary is {100 * miss:.2g} % from the equation's curve"
 
@@ -122,8 +122,7 @@ def fit_ancillaries(fluid: str, files: Sequence[str], terms: str, options: FitOp
             advance(done, quantity)
             if not data:
                 tables[quantity], T = fit_to_maxwell(model, quantity, count, seed), maxwell_temperatures(model)
-                exact = getattr(model.fluid.saturation(T=T, extrapolate=True), quantity)
-                curves.append(_Saturated("Maxwell solution", quantity, T, exact))
+                curves.append(_Saturated("Maxwell solution", quantity, T, maxwell_values(model, quantity, T)))
             elif own_sets := [item for item in sets if item.data.points.name == quantity]:
                 fitted, *held_out = _curves(quantity, own_sets, data)
                 found, own_sets = _to_sets(model, own_sets, fitted, count, seed)

@@ -11,16 +11,17 @@ from typing import Any, TextIO
 import numpy as np
 
 from eosctl.commands.fit.data import Data, FitOptions
-from eosctl.commands.fit.worse import drifted, worse_properties
+from eosctl.commands.fit.worse import Change, changes_of, drifted, worse_properties
 from eosctl.files import base_name
 from eosctl.fitting.coefficients import Fit
-from eosctl.fitting.weights import Weighted
-from eosctl.measurements.comparison import compare, summarise
+from eosctl.fitting.weights import Weighted, by_set
+from eosctl.measurements.comparison import Statistics, compare
 from eosctl.measurements.remarks import footnotes, warn_of_phases
 from eosctl.messages import note, say, warn
 from eosctl.substances.blend.fitted_pair import PREFIX
 from eosctl.substances.pure.derived import as_toml, with_fit_record
 from eosctl.substances.pure.model import Model
+from eosctl.tables.quantities import QUANTITIES
 from eosctl.tables.write import columns
 from eosctl.tables.write.output import Output
 
@@ -28,9 +29,14 @@ Entry = dict[str, Any]
 _POOR = 4.0  # a reduced chi-square above this means deviations of twice the uncertainties
 
 
+def _sentence(text: str) -> str:
+    """With a capital, unless it starts with the name of a property."""
+    word = text.split()[0].rstrip(",")
+    return f"{text}." if word in QUANTITIES or "_" in word else f"{text[0].upper()}{text[1:]}."
+
+
 def store(model: Model, notes: dict[str, Any], path: str, warnings: Sequence[str] = ()) -> None:
-    sentences = [f"{text[0].upper() if text.startswith(('th', 'even')) else text[0]}{text[1:]}." for text in warnings]
-    Output("toml", path).write_text(as_toml(with_fit_record(model, notes, sentences)))
+    Output("toml", path).write_text(as_toml(with_fit_record(model, notes, list(map(_sentence, warnings)))))
 
 
 def say_first(losses: Sequence[str], out: Output) -> None:
@@ -66,23 +72,16 @@ def say_raised(sets: Sequence[Weighted]) -> None:
         )
 
 
-def _statistics(before: Model, after: Model, data: Data) -> list[columns.Column]:
+def _statistics(changes: Sequence[Change]) -> list[columns.Column]:
     rows = []
-    for suffix, sets in (("", data.counted), (" (held out)", data.held_out)):
-        for one in sets:
-            old, new = (next(summarise([compare(model, one)], ["file"])).statistics for model in (before, after))
-            rows.append(
-                (
-                    one.file + suffix,
-                    one.property,
-                    one.lines.size,
-                    old.AAD,
-                    new.AAD,
-                    new.BIAS,
-                    new.MAX,
-                    one.lines.size - new.N,
-                )
-            )
+    for one, is_held_out, before, after in changes:
+        name, size, old, new = (
+            one.file + " (held out)" * is_held_out,
+            one.lines.size,
+            Statistics.of(before),
+            Statistics.of(after),
+        )
+        rows.append((name, one.property, size, old.AAD, new.AAD, new.BIAS, new.MAX, size - new.N))
     percentages = [columns.number(name, "%", 4, places=4) for name in ("AAD_before", "AAD", "BIAS", "MAX")]
     headers = [
         columns.text("dataset"),
@@ -102,12 +101,8 @@ def _rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def _by_set(data: Data, values: np.ndarray) -> list[np.ndarray]:
-    return np.split(values, np.cumsum([item.sigma.size for item in data.fitted])[:-1])
-
-
 def _down_weighted(model: Model, fit: Fit, data: Data) -> Iterator[Entry]:
-    for (one, *_), weights in zip(data.fitted, _by_set(data, fit.screening.weights), strict=True):
+    for (one, *_), weights in zip(data.fitted, by_set(data.fitted, fit.screening.weights), strict=True):
         if (own := one.subset(weights < 1)).lines.size:
             deviations = np.nan_to_num(compare(model, own).deviations(), nan=100.0)
             for line, deviation, weight in zip(own.lines.tolist(), deviations, weights[weights < 1], strict=True):
@@ -163,7 +158,8 @@ def finish(
 
     `cautions` say where the result is not to be trusted. They are warnings, and the new model's notes.
     """
-    statistics, path, out = _statistics(before, after, data), options.output, Output(options.shown)
+    changes = changes_of(before, after, data)
+    statistics, path, out = _statistics(changes), options.output, Output(options.shown)
     lost = int(np.sum(statistics[-1].values))
     trouble = fit.trouble or after.surface.defect
     if lost and not trouble and not after.composition.is_mixture:  # a mixture may be measured beyond its critical point
@@ -181,7 +177,7 @@ def finish(
     notes["standard_errors"] = [
         {"key": parameter.key, "error": float(f"{error:.3g}")} for parameter, _, error, _ in rows if error >= 0
     ]
-    losses = list(worse_properties(before, after, data))
+    losses = list(worse_properties(changes, data))
     losses += drifted(before, after, data) if notes["method"] == "coefficients" else ()
     sentences = [f"this fit did not converge: {trouble}"] * bool(trouble) + [*losses, *cautions]
     store(after, notes | raised_uncertainties(fit.sets), path, sentences)
@@ -204,7 +200,7 @@ def finish(
     else:
         out.write(statistics, columns.Report(after.identity.name, after.name))
         say(objective)
-    for (one, *_), inert in zip(data.fitted, _by_set(data, fit.inert), strict=True):
+    for (one, *_), inert in zip(data.fitted, by_set(data.fitted, fit.inert), strict=True):
         if inert.all():
             advice = "; --free cp0 lets it" if one.property == "cp0" and notes["method"] == "coefficients" else ""
             note(f"{one.property} of {one.file} cannot affect this fit{advice}")

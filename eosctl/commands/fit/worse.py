@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,20 +30,37 @@ def worse(name: str, before: Array, after: Array, uncertainty: float) -> Iterato
                 return
 
 
-def _deviations(model: Model, sets: Sequence[DataSet]) -> Array:
-    return np.concatenate([compare(model, data).deviations() for data in sets])
+class Change(NamedTuple):
+    """The deviations of one data set, in percent."""
+
+    data: DataSet
+    is_held_out: bool
+    before: Array
+    after: Array
 
 
-def worse_properties(before: Model, after: Model, data: Data) -> Iterator[str]:
+def changes_of(before: Model, after: Model, data: Data) -> list[Change]:
+    return [
+        Change(one, is_held_out, compare(before, one).deviations(), compare(after, one).deviations())
+        for is_held_out, sets in ((False, data.counted), (True, data.held_out))
+        for one in sets
+    ]
+
+
+def worse_properties(changes: Sequence[Change], data: Data) -> Iterator[str]:
     """Each is judged on its fitted points, and failing that on those that were held out."""
     for name in dict.fromkeys(one.property for one in data.counted):
         stated = np.concatenate([item.uncertainty for item in data.fitted if item.data.property == name])
-        for label, sets in ((name, data.counted), (f"{name}, where it was held out,", data.held_out)):
-            if own := [one for one in sets if one.property == name]:
-                found = list(worse(label, _deviations(before, own), _deviations(after, own), 100 * np.median(stated)))
-                if found:
-                    yield from found
-                    break
+        for is_held_out, label in ((False, name), (True, f"{name}, where it was held out,")):
+            own = [
+                [one.before, one.after]
+                for one in changes
+                if (one.data.property, one.is_held_out) == (name, is_held_out)
+            ]
+            before, after = np.hstack([np.empty((2, 0)), *own])
+            if found := list(worse(label, before, after, 100 * np.median(stated))):
+                yield from found
+                break
 
 
 def drifted(before: Model, after: Model, data: Data) -> Iterator[str]:

@@ -8,7 +8,7 @@ from functools import cache
 
 from eosctl.errors import InputError
 from eosctl.measurements.thermoml.reader import Compound
-from eosctl.messages import note, warn
+from eosctl.messages import first_few, note, warn
 from eosctl.substances import catalog
 from eosctl.substances.blend import names as compositions
 from eosctl.substances.chemical_names import by_chemical_name, identifiers, known_name, name_key, same_formula
@@ -108,9 +108,8 @@ def identify(
             )
         elif names := list(dict.fromkeys(compound.name for compound in alike)):
             note(
-                f"left out, with the formula of {identity.name} but no known name of it: {'; '.join(names[:_NAMED])}"
-                + f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
-                + f". If one is no isomer, give --compound 'NAME={identity.name}'"
+                f"left out, with the formula of {identity.name} but no known name of it:"
+                f" {first_few(names, _NAMED, '; ')}. If one is no isomer, give --compound 'NAME={identity.name}'"
             )
     return found
 

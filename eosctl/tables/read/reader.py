@@ -5,14 +5,14 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from itertools import chain, compress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from eosctl.arrays import Array, Mask
 from eosctl.errors import InputError
-from eosctl.messages import Note
+from eosctl.messages import Note, first_few
 from eosctl.tables.headers import Header, in_brackets, parse_header
 from eosctl.tables.numbers import (
     canonical,
@@ -151,8 +151,7 @@ class Table:
 
     def listed(self, columns: Sequence[int]) -> str:
         """Some headers, for a message."""
-        texts = [repr(self.headers[k].text.strip()) for k in columns[:12]]
-        return ", ".join(texts) + (f" and {len(columns) - 12} more" if len(columns) > 12 else "")
+        return first_few([repr(self.headers[k].text.strip()) for k in columns], 12)
 
     def _plain_rows(self, chunk: Chunk) -> Rows | None:
         """The quick way, for a block with no quotes in which every line is a full row."""
@@ -339,13 +338,13 @@ class Table:
             return rows
         if self._has_commas(rows):
             self._evidence(rows)
-        flags, places = keep.tolist(), keep.cumsum() - 1
-        plain = rows.columns.among(keep) if isinstance(rows.columns, PlainColumns) and keep.any() else None
+        places = {row: place for place, row in enumerate(keep.nonzero()[0].tolist())}
+        plain = rows.columns.among(keep) if isinstance(rows.columns, PlainColumns) and places else None
         return rows._replace(
-            columns=plain or [list(compress(cells, flags)) for cells in rows.columns],
-            lines=list(compress(rows.lines, flags)),
-            malformed={int(places[row]): problem for row, problem in rows.malformed.items() if keep[row]},
-            left_out={int(places[row]): keys for row, keys in rows.left_out.items() if keep[row]},
+            columns=plain or [[cells[row] for row in places] for cells in rows.columns],
+            lines=[rows.lines[row] for row in places],
+            malformed={places[row]: problem for row, problem in rows.malformed.items() if row in places},
+            left_out={places[row]: keys for row, keys in rows.left_out.items() if row in places},
         )
 
 
